@@ -1,0 +1,82 @@
+"""What a growth curve must define. The fitter supplies everything else."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+END = np.ones(())
+"""The end of the observed span, in the time unit of every curve."""
+
+
+class Range(NamedTuple):
+    """Where to search for a shape parameter. Steps are even below `knee` and proportional above it."""
+
+    low: float
+    high: float
+    knee: float = 1.0
+
+
+RATE = Range(1e-6, 1e6)
+
+
+@dataclass(frozen=True)
+class Curve(ABC):
+    """A family of cumulative curves without their scale: m(t) = scale · (head_start + shape(t)).
+
+    Time is in units of the observed span, which is why no fit depends on the user's time unit. The fields are the
+    shape parameters. They are arrays that broadcast against `t`, so one instance can be a whole grid of curves.
+    They need not be the paper's: each curve picks them so that its limiting cases lie at the end of one range.
+    """
+
+    name: ClassVar[str]
+    ranges: ClassVar[tuple[Range, ...]]
+    """One for each field."""
+    starts: ClassVar[Array]
+    """Candidate starting points, a row each."""
+    searches: ClassVar[int] = 1
+    """How many of the best starts to search from; more than one for a curve with rival optima."""
+    has_total: ClassVar[bool] = True
+
+    @abstractmethod
+    def shape(self, t: Array) -> Array:
+        """The rise from time 0 to `t`."""
+
+    @abstractmethod
+    def slope(self, t: Array) -> Array:
+        """The derivative of `shape`."""
+
+    @abstractmethod
+    def published(self, scale: Array, span: Array) -> dict[str, Array]:
+        """The parameters as the paper writes them, in the user's time unit."""
+
+    def limit(self) -> Array:
+        """What `shape` tends to."""
+        return np.asarray(1.0 if self.has_total else np.inf)
+
+    def head_start(self) -> Array:
+        """Where the curve stands at time 0, as the paper writes it."""
+        return np.zeros(())
+
+    def columns(self) -> list[Array]:
+        """The shape parameters, in order."""
+        return list(vars(self).values())
+
+    def __getitem__(self, index: Any) -> "Curve":
+        """Some of the curves, or the same ones with a new axis."""
+        return type(self)(*(column[index] for column in self.columns()))
+
+
+def grid(*axes: ArrayLike) -> Array:
+    """Every combination of the values given for each parameter, a row each."""
+    mesh = np.meshgrid(*(np.asarray(axis, dtype=float) for axis in axes), indexing="ij")
+    return np.stack(mesh, axis=-1).reshape(-1, len(axes))
+
+
+def capped_exp(x: Array) -> Array:
+    """exp that cannot overflow, for terms whose exact size no longer matters by then."""
+    return np.exp(np.minimum(x, 600.0))

@@ -1,0 +1,157 @@
+"""The two estimators, each as a cost of the shape alone: the best scale for a shape has a closed form.
+
+Curves come with parameters shaped (probes, series, 1), so that one call tries several shapes on every series.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from bugcurve.errors import InputError
+from bugcurve.models.curve import Array, Curve
+from bugcurve.models.series import Batch, Block, Rows
+
+TINY = 1e-300
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
+
+
+@dataclass(frozen=True)
+class Estimator(ABC):
+    edges: Array
+    observed: Array
+    """As a share of the bugs found, so that costs are alike for every series."""
+    weights: Array
+
+    @classmethod
+    @abstractmethod
+    def of(cls, block: Block) -> Self: ...
+
+    @staticmethod
+    def condense(batch: Batch) -> Batch:
+        """The least data that gives the same estimate."""
+        return batch
+
+    @staticmethod
+    @abstractmethod
+    def origin(curve: Curve) -> Array:
+        """Where the fitted curve stands at time 0."""
+
+    @abstractmethod
+    def values(self, curve: Curve, exact: bool = True) -> Array:
+        """What the cost is computed from, for each bin. Starting points need not be `exact`."""
+
+    @abstractmethod
+    def cost(self, values: Array) -> Array:
+        """Zero for a perfect fit."""
+
+    @abstractmethod
+    def derivatives(self, values: Array, jacobian: Array) -> tuple[Array, Array]:
+        """The cost's gradient and a stand-in for its Hessian; `jacobian` is (series, parameters, bins)."""
+
+    @abstractmethod
+    def scale(self, curve: Curve) -> Array:
+        """The best scale for each series, per bug found."""
+
+    def take(self, rows: Rows) -> Self:
+        return type(self)(self.edges[rows], self.observed[rows], self.weights[rows])
+
+
+class LeastSquares(Estimator):
+    """Least squares on the cumulative counts, by variable projection and Gauss-Newton."""
+
+    @classmethod
+    def of(cls, block: Block) -> Self:
+        return cls(block.edges[:, 1:], np.cumsum(_shares(block), axis=1) * block.real, block.real.astype(float))
+
+    @staticmethod
+    def origin(curve: Curve) -> Array:
+        return curve.head_start()
+
+    def _project(self, curve: Curve) -> tuple[Array, Array]:
+        """The fitted values, and the scale that gives them."""
+        level = curve.shape(self.edges) + curve.head_start()
+        last = level[..., -1:]
+        unit = level * (1 / last) * self.weights  # Squaring the level itself could underflow.
+        factor = (np.vecdot(unit, self.observed) / np.vecdot(unit, unit))[..., None]
+        return unit * factor, factor / last
+
+    def values(self, curve: Curve, exact: bool = True) -> Array:
+        return self._project(curve)[0] - self.observed
+
+    def cost(self, values: Array) -> Array:
+        squares: Array = np.vecdot(values, values)
+        return squares / 2
+
+    def derivatives(self, values: Array, jacobian: Array) -> tuple[Array, Array]:
+        return np.matvec(jacobian, values), np.vecdot(jacobian[:, :, None], jacobian[:, None])
+
+    def scale(self, curve: Curve) -> Array:
+        return self._project(curve)[1][..., 0]
+
+
+class Likelihood(Estimator):
+    """Grouped Poisson maximum likelihood, by Fisher scoring. With the scale solved it is a multinomial's."""
+
+    @classmethod
+    def of(cls, block: Block) -> Self:
+        shares = _shares(block)
+        # The floor under an empty bin keeps rounding error in a flat tail out of the Fisher information.
+        return cls(block.edges, shares, np.where(shares > 0, TINY, 1e-10))
+
+    @staticmethod
+    def condense(batch: Batch) -> Batch:
+        return batch.without_empty_runs()
+
+    @staticmethod
+    def origin(curve: Curve) -> Array:
+        return np.zeros(())  # Only increments are observed, so a head start would be bugs that nobody saw.
+
+    def values(self, curve: Curve, exact: bool = True) -> Array:
+        level = curve.shape(self.edges)
+        gains = increments(curve, self.edges, level, self.observed) if exact else level[..., 1:] - level[..., :-1]
+        return np.log(np.maximum(gains * (1 / level[..., -1:]), self.weights))
+
+    def cost(self, values: Array) -> Array:
+        divergence: Array = np.vecdot(np.log(self.observed + TINY) - values, self.observed)
+        return divergence
+
+    def derivatives(self, values: Array, jacobian: Array) -> tuple[Array, Array]:
+        weighted = jacobian * np.exp(values)[:, None]
+        return -np.matvec(jacobian, self.observed), np.vecdot(weighted[:, :, None], jacobian[:, None])
+
+    def scale(self, curve: Curve) -> Array:
+        return 1 / curve.shape(self.edges[:, -1:])[..., 0]
+
+
+def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array:
+    """The rise of `level` over each bin.
+
+    Far out on a flat tail the subtraction leaves only rounding error, yet a straggler there weighs heavily on the
+    likelihood. For those bins the slope is integrated instead.
+    """
+    gains = level[..., 1:] - level[..., :-1]
+    lost = (gains < 1e-7 * level[..., -1:]) & (counts > 0)
+    if lost.any():
+        *curves, bins = np.nonzero(lost)
+        start, end = edges[curves[-1], bins, None], edges[curves[-1], bins + 1, None]
+        half = (end - start) / 2
+        integrated = (curve[tuple(curves)].slope(start + half * (1 + _GAUSS_NODES)) * half) @ _GAUSS_WEIGHTS
+        subtracted = gains[lost]
+        gains[lost] = np.where(subtracted < 1e-7 * level[(*curves, bins)], integrated, subtracted)
+    return gains
+
+
+def _shares(block: Block) -> Array:
+    shares: Array = block.counts / np.maximum(block.counts.sum(axis=1, keepdims=True), TINY)
+    return shares
+
+
+_ESTIMATORS: dict[str, type[Estimator]] = {"mle": Likelihood, "lsq": LeastSquares}
+
+
+def estimator_named(method: str) -> type[Estimator]:
+    if method not in _ESTIMATORS:
+        raise InputError(f"There is no method {method!r}. Choose mle (maximum likelihood) or lsq (least squares).")
+    return _ESTIMATORS[method]

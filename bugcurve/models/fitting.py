@@ -1,0 +1,74 @@
+"""The one fitter behind every model."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bugcurve.models.curve import END, Array, Curve
+from bugcurve.models.curves import curve_named
+from bugcurve.models.estimators import estimator_named
+from bugcurve.models.measures import MEASURES, measure
+from bugcurve.models.results import Fit, Fits, Scaled, Status
+from bugcurve.models.search import best_shapes
+from bugcurve.models.series import Batch, ManySeries, batch_of
+
+# A total over 20 times the bugs found rests on a bend too slight to tell from none.
+_LEAST_SHARE_SEEN = 0.05
+# The rate is falling if it ends below this share of its average.
+_FALLING = 0.95
+_STATUSES = np.array([status.value for status in Status])
+
+
+def fit(times: ArrayLike, counts: ArrayLike, model: str = "goel-okumoto", method: str = "mle") -> Fit:
+    """Fit one series: `counts[i]` bugs arrived in the interval ending at `times[i]`; the first starts at 0."""
+    return fit_many([times], [counts], model, method)[0]
+
+
+def fit_many(times: ManySeries, counts_2d: ManySeries, model: str = "goel-okumoto", method: str = "mle") -> Fits:
+    """Fit one model to every row of `counts_2d` at once.
+
+    `times` is one axis shared by all rows, or a list with an axis for each, and then rows may differ in length.
+    `method` is "mle" (Poisson likelihood of the counts) or "lsq" (least squares on the cumulative counts).
+    """
+    return fit_batch(batch_of(times, counts_2d), curve_named(model), method)
+
+
+@np.errstate(all="ignore")  # The search tries shapes that overflow, and discards them by their cost.
+def fit_batch(batch: Batch, family: type[Curve], method: str) -> Fits:
+    estimator_type = estimator_named(method)
+    size = len(batch.lengths)
+    parameters = np.empty((len(family.ranges), size, 1))
+    scale, found, at_boundary = np.empty((size, 1)), np.empty(size), np.empty(size, dtype=bool)
+    for block in estimator_type.condense(batch).blocks(family.searches):
+        estimator = estimator_type.of(block)
+        shapes, at_boundary[block.rows] = best_shapes(family, estimator)
+        parameters[:, block.rows, 0] = shapes.T
+        found[block.rows] = block.counts.sum(axis=1)
+        scale[block.rows, 0] = found[block.rows] * estimator.scale(family(*shapes.T[..., None]))
+
+    curve = family(*parameters)
+    origin = estimator_type.origin(curve) + np.zeros_like(scale)
+    measures = np.empty((len(MEASURES), size))
+    for block in batch.blocks():
+        measures[:, block.rows] = measure(block, curve[block.rows], scale[block.rows], origin[block.rows])
+
+    scaled = Scaled(curve, scale, origin, batch.spans[:, None])
+    status, total = _judge(scaled, batch, found, at_boundary)
+    return Fits(family.name, method, status, total, scaled=scaled, **dict(zip(MEASURES, measures, strict=True)))
+
+
+def _judge(
+    scaled: Scaled, batch: Batch, found: Array, at_boundary: NDArray[np.bool_]
+) -> tuple[NDArray[np.str_], Array]:
+    """The status of each fit, and its total where that is an estimate."""
+    curve = scaled.curve
+    total = (scaled.scale * (scaled.origin + curve.limit()))[:, 0]
+    bounded = total * _LEAST_SHARE_SEEN <= found
+    falling = (curve.slope(END) < _FALLING * curve.shape(END))[:, 0]
+    free = len(curve.ranges) + 1
+    too_few = (batch.lengths <= free) | (found < free)
+
+    status = np.full(len(found), Status.CONVERGED, dtype=_STATUSES.dtype)
+    status[at_boundary | (curve.has_total & ~bounded)] = Status.BOUNDARY
+    status[~bounded & ~falling] = Status.NO_GROWTH
+    status[too_few] = Status.TOO_FEW_POINTS
+    return status, np.where(bounded & ~too_few, total, np.nan)
