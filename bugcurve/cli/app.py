@@ -1,0 +1,55 @@
+"""The `bugcurve` command."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from bugcurve.cli import terminal
+from bugcurve.cli.options import ConfigOption
+from bugcurve.errors import BugcurveError
+from bugcurve.version import __version__
+
+COMMANDS = {
+    "Start": ("demo", "add"),
+    "Run": ("run", "serve", "backfill", "sync", "report", "status"),
+    "Ask": ("forecast", "counts", "backtest"),
+    "Study": ("fit", "compare", "gsrm", "survival"),
+}
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bugcurve {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def bugcurve(
+    config: ConfigOption = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Release-readiness forecasts from the bug reports in GitHub and JIRA.
+
+    Example: bugcurve add https://github.com/scipy/scipy && bugcurve run
+    """
+
+
+for names in COMMANDS.values():
+    for name in names:
+        if find_spec(f"bugcurve.cli.commands.{name}"):
+            app.command(name)(getattr(import_module(f"bugcurve.cli.commands.{name}"), name))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="bugcurve")
+    except BugcurveError as error:
+        terminal.error(str(error))
+        sys.exit(error.exit_code)

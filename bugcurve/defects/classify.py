@@ -1,0 +1,70 @@
+"""What an issue's type, labels, priority and resolution say about it."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+from bugcurve.defects.rules import CountingRules
+from bugcurve.records import Issue
+
+_BUG_WORDS = {"bug", "bugs", "defect", "defects"}
+_BLOCKER_WORDS = {"blocker", "showstopper"}
+_NEGATIONS = {"not", "no", "non", "isn", "isnt"}
+_NOT_A_REPORT = {"fix", "fixes", "bash", "bounty"}  # as in "bug fix"
+# JIRA translates its built-in type. As labels these words mean other things, so they count for types only.
+_TRANSLATED_BUG_TYPES = {"error", "defecto", "erro", "defeito", "bogue", "anomalie", "fehler"}
+_TRANSLATED_PRIORITIES = {
+    "bloqueadora": "blocker",
+    "bloqueador": "blocker",
+    "bloquant": "blocker",
+    "bloquante": "blocker",
+}
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W_]+", text.casefold()))
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    return " ".join(text.replace("_", " ").replace("’", "'").casefold().split())
+
+
+def _says_bug(text: str) -> bool:
+    words = _words(text)
+    return bool(words & _BUG_WORDS) and not words & (_NEGATIONS | _NOT_A_REPORT)
+
+
+def _is_bug_type(text: str) -> bool:
+    return _says_bug(text) or _folded(text) in _TRANSLATED_BUG_TYPES
+
+
+def _says_blocker(text: str) -> bool:
+    words = _words(text)
+    return bool(words & _BLOCKER_WORDS) and not words & _NEGATIONS
+
+
+def _one_of(names: Iterable[str]) -> Callable[[str], bool]:
+    wanted = {_folded(name) for name in names}
+    return lambda text: _folded(text) in wanted
+
+
+class Classifier:
+    def __init__(self, rules: CountingRules, labels_declare_bugs: bool) -> None:
+        default_label = _says_bug if labels_declare_bugs else _one_of(())
+        self._bug_type = _is_bug_type if rules.bug_types is None else _one_of(rules.bug_types)
+        self._bug_label = default_label if rules.bug_labels is None else _one_of(rules.bug_labels)
+        self._blocker_priority = _one_of(rules.blocker_priorities)
+        self._blocker_label = _says_blocker if rules.blocker_labels is None else _one_of(rules.blocker_labels)
+        self._excluded_resolution = _one_of(rules.exclude_resolutions)
+
+    def is_bug(self, issue: Issue) -> bool:
+        return self._bug_type(issue.type) or any(map(self._bug_label, issue.labels))
+
+    def is_blocker(self, issue: Issue) -> bool:
+        priorities = (issue.priority, _TRANSLATED_PRIORITIES.get(_folded(issue.priority), ""))
+        return any(map(self._blocker_priority, priorities)) or any(map(self._blocker_label, issue.labels))
+
+    def has_excluded_resolution(self, issue: Issue) -> bool:
+        return self._excluded_resolution(issue.resolution)

@@ -1,0 +1,92 @@
+"""Release names: the version inside one, and which release a typed name means."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from bugcurve.errors import InputError, did_you_mean
+
+# A dotted number wins over an earlier bare one, so that the version of "log4j 2.1" is 2.1.
+_DOTTED = re.compile(r"(.*?)(?<!\d)(\d{1,18}(?:\.\d{1,18})+)(.*)", re.DOTALL)
+_BARE = re.compile(r"(.*?)(?<!\d)(\d{1,18})(.*)", re.DOTALL)
+_FINAL_SUFFIXES = {"", "final", "ga", "release"}
+_PLAIN_PREFIXES = {"", "v", "version", "release", "rel", "release v", "rel/v"}
+
+
+@dataclass(frozen=True)
+class Version:
+    prefix: str
+    numbers: tuple[int, ...]
+    suffix: str
+
+    @property
+    def is_final(self) -> bool:
+        return self.suffix.strip(" .-_").casefold() in _FINAL_SUFFIXES
+
+    @property
+    def product(self) -> str:
+        """What is versioned, when one tracker holds several things; empty for `v1.2` and `Release 1.2`."""
+        prefix = self.prefix.strip(" .-_/:@").casefold()
+        return "" if prefix in _PLAIN_PREFIXES else prefix
+
+    @property
+    def key(self) -> tuple[tuple[int, ...], str]:
+        """Equal for `1.2`, `v1.2.0` and `Release 1.2.0`."""
+        numbers = self.numbers
+        while len(numbers) > 1 and numbers[-1] == 0:
+            numbers = numbers[:-1]
+        return numbers, "" if self.is_final else self.suffix.strip(" .-_").casefold()
+
+
+def parse_version(name: str) -> Version | None:
+    match = _DOTTED.fullmatch(name) or _BARE.fullmatch(name)
+    return Version(match[1], tuple(map(int, match[2].split("."))), match[3]) if match else None
+
+
+def is_minor_final(name: str) -> bool:
+    """Whether this is an x.y.0 release, however many zeros it spells out."""
+    version = parse_version(name)
+    return version is not None and version.is_final and len(version.numbers) >= 2 and not any(version.numbers[2:])
+
+
+def line_of(name: str) -> str:
+    """`3.4.x` for `3.4.5`. A name without a minor version is its own line."""
+    version = parse_version(name)
+    if version is None or len(version.numbers) < 2:
+        return name
+    return f"{version.prefix}{version.numbers[0]}.{version.numbers[1]}.x"
+
+
+def natural_order(name: str) -> tuple[tuple[int, ...], str]:
+    version = parse_version(name)
+    return version.numbers if version else (), name
+
+
+def releases_meant(typed: str, names: Collection[str]) -> list[str]:
+    """The names that `typed` could mean, at the strictest reading that finds any."""
+    if typed in names:
+        return [typed]
+    typed = typed.strip()
+    same_text = [name for name in names if name.casefold() == typed.casefold()]
+    wanted = parse_version(typed)
+    if same_text or wanted is None:
+        return same_text
+    same_version = {
+        name: version
+        for name in names
+        if (version := parse_version(name)) and version.key == wanted.key and wanted.product in ("", version.product)
+    }
+    return [name for name, version in same_version.items() if version.numbers == wanted.numbers] or [*same_version]
+
+
+def resolve_release(typed: str, names: Collection[str], unselected: Collection[str] = ()) -> str:
+    meant = [] if typed in unselected else releases_meant(typed, names)
+    if not meant and releases_meant(typed, unselected):
+        raise InputError(f"Release {typed!r} exists but is not selected. Set release_pattern so that it matches.")
+    if len(meant) > 1:
+        raise InputError(f"Release {typed!r} could be {' or '.join(map(repr, sorted(meant)))}. Give the full name.")
+    if not meant:
+        highest = ", ".join(map(repr, sorted(names, key=natural_order)[-8:]))
+        fallback = f" Some that exist: {highest}." if names else " The project has no releases."
+        raise InputError(f"There is no release {typed!r}.{did_you_mean(typed, names) or fallback}")
+    return meant[0]

@@ -1,0 +1,58 @@
+"""What every connector yields and the store keeps, whatever the tracker."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, tzinfo
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Issue:
+    """An issue of any type, without its body or its people. Pull requests are never issues. Times carry a zone."""
+
+    id: str  # survives a move or a rename, unlike the key
+    key: str
+    created: datetime
+    updated: datetime | None = None
+    closed: datetime | None = None  # None while it is open, also after being reopened
+    type: str = ""
+    status: str = ""
+    resolution: str = ""
+    priority: str = ""
+    title: str = ""
+    url: str = ""
+    milestone: str = ""
+    labels: tuple[str, ...] = ()
+    affects_versions: tuple[str, ...] = ()
+    fix_versions: tuple[str, ...] = ()
+    components: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Release:
+    """A version, dated by a calendar `day` (JIRA), by a `moment` (GitHub) or not at all."""
+
+    name: str
+    released: bool = True  # if not, its date is only a plan
+    day: date | None = None
+    moment: datetime | None = None
+
+    def day_in(self, zone: tzinfo) -> date | None:
+        return self.moment.astimezone(zone).date() if self.moment else self.day
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A warning: a stable code for programs, and a message that names the cause and the fix."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SourceFacts:
+    """What counting must know about a source that its records do not say."""
+
+    names_versions: bool  # issues have affected versions, so "affects" is the default attribution
+    labels_declare_bugs: bool  # a label can make an issue a bug, as on GitHub
+    lists_releases: bool = True  # if not, a version that bugs name may well have shipped
+    observed_until: date | None = None  # a file's last day; a live tracker is observed until its sync
+    notices: tuple[Notice, ...] = ()

@@ -1,0 +1,112 @@
+"""Open the database, and hand out transactions."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
+
+from bugcurve.errors import InputError, RunError, TransientError
+from bugcurve.storage.migrations import migrate, needs_migration
+
+_SQLITE_BUSY_SECONDS = 120
+_CONNECT_SECONDS = 20
+_URL_FORMS = "Use sqlite:///FILE or postgresql://USER@HOST/NAME in `database` or BUGCURVE_DATABASE."
+
+
+class Database:
+    def __init__(self, url: str, folder: Path) -> None:
+        """Connect and bring the schema up to date. A relative SQLite path is relative to `folder`."""
+        self.url = _resolved(url, folder)
+        self.engine = _engine(self.url)
+        with self.reading() as connection:
+            outdated = needs_migration(connection, self.name)
+        if outdated:
+            with self.writing() as connection:
+                migrate(connection)
+
+    @property
+    def is_sqlite(self) -> bool:
+        return self.url.get_backend_name() == "sqlite"
+
+    @property
+    def name(self) -> str:
+        """For messages: no password, wherever the URL put it."""
+        return str(self.url.database) if self.is_sqlite else self.url.set(query={}).render_as_string()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A transaction that sees one state of the data, whatever is written meanwhile."""
+        options = {} if self.is_sqlite else {"isolation_level": "REPEATABLE READ"}
+        with self._transaction(options) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """A transaction that commits whole or not at all."""
+        with self._transaction({"writes": True}) as connection:
+            yield connection
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, options: dict[str, Any]) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection, connection.execution_options(**options).begin():
+                yield connection
+        except DatabaseError as error:
+            cause = str(error.orig).strip().partition("\n")[0]
+            may_pass = "locked" in cause if self.is_sqlite else isinstance(error, OperationalError)
+            raise (TransientError if may_pass else RunError)(
+                f"Cannot use the database {self.name}: {cause}. Check `database` in the config, and the database."
+            ) from None
+
+
+def upsert(connection: Connection, table: Table, rows: Sequence[dict[str, Any]]) -> None:
+    """Insert `rows`, or overwrite their columns in the rows that have the same primary key."""
+    if not rows:
+        return
+    statement = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
+    keys = table.primary_key.columns.keys()
+    changes = {column: statement.excluded[column] for column in rows[0] if column not in keys}
+    connection.execute(statement.on_conflict_do_update(index_elements=keys, set_=changes), rows)
+
+
+def _resolved(text: str, folder: Path) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise InputError(f"The database setting is not a URL. {_URL_FORMS}") from None
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        raise InputError(f"bugcurve cannot use a {url.get_backend_name()} database. {_URL_FORMS}")
+    if url.database in (None, "", ":memory:"):
+        raise InputError(f"A database in memory would lose every sync. {_URL_FORMS}")
+    path = folder / Path(str(url.database)).expanduser()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot create the database's folder {path.parent}: {error.strerror}.") from None
+    return URL.create("sqlite", database=str(path))
+
+
+def _engine(url: URL) -> Engine:
+    if url.get_backend_name() != "sqlite":
+        try:
+            return create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": _CONNECT_SECONDS})
+        except ImportError:
+            raise InputError("PostgreSQL needs its driver: install bugcurve with the `postgres` extra.") from None
+    # The driver's own transactions leave out reads and schema changes, so we begin them ourselves.
+    engine = create_engine(url, connect_args={"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None})
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A writer takes its lock at once: one that upgrades a read lock fails instead of waiting its turn.
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+
+    return engine

@@ -1,0 +1,132 @@
+"""What was fetched from each project's tracker: issues, releases, and how far the sync has come."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from bugcurve.records import Issue, Release, SourceFacts
+from bugcurve.storage.database import upsert
+from bugcurve.storage.schema import Moment, metadata, storable
+
+_TEXTS = ("key", "type", "status", "resolution", "priority", "title", "url", "milestone")
+_LISTS = ("labels", "affects_versions", "fix_versions", "components")
+_TIMES = ("created", "updated", "closed")
+_FACTS: TypeAdapter[SourceFacts | None] = TypeAdapter(SourceFacts | None)
+
+sync_states = sa.Table(
+    "sync_states",
+    metadata,
+    sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("identity", sa.Text, nullable=False),
+    sa.Column("cursor", sa.JSON),
+    sa.Column("scan", sa.Integer, nullable=False),
+    sa.Column("full_scan_started", Moment),
+    sa.Column("last_complete_sync", Moment),
+    sa.Column("last_full_sync", Moment),
+    sa.Column("facts", sa.JSON),
+    sa.Column("revision", sa.BigInteger, nullable=False),
+)
+
+issues = sa.Table(
+    "issues",
+    metadata,
+    sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("id", sa.Text, primary_key=True),
+    *(sa.Column(name, Moment, nullable=name != "created") for name in _TIMES),
+    *(sa.Column(name, sa.Text, nullable=False) for name in _TEXTS),
+    *(sa.Column(name, sa.JSON, nullable=False) for name in _LISTS),
+    sa.Column("scan", sa.Integer, nullable=False),
+    sa.Column("retired", sa.Boolean, nullable=False),
+)
+
+releases = sa.Table(
+    "releases",
+    metadata,
+    sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("released", sa.Boolean, nullable=False),
+    sa.Column("day", sa.Date),
+    sa.Column("moment", Moment),
+)
+
+
+@dataclass(frozen=True)
+class SyncState:
+    identity: str = ""
+    cursor: dict[str, Any] | None = None
+    scan: int = 0  # numbers the full scans; an issue that a complete one did not stamp is gone
+    full_scan_started: datetime | None = None  # set while one is unfinished
+    last_complete_sync: datetime | None = None
+    last_full_sync: datetime | None = None
+    facts: SourceFacts | None = None
+    revision: int = 0  # rises with every write, so that readers can keep what they loaded
+
+
+def load_state(connection: sa.Connection, project: str) -> SyncState:
+    row = connection.execute(sa.select(sync_states).where(sync_states.c.project == project)).mappings().first()
+    if row is None:
+        return SyncState()
+    values = {field.name: row[field.name] for field in fields(SyncState)}
+    return SyncState(**values | {"facts": _FACTS.validate_python(row["facts"])})
+
+
+def save_state(connection: sa.Connection, project: str, state: SyncState) -> None:
+    revision = connection.scalar(sa.select(sync_states.c.revision).where(sync_states.c.project == project)) or 0
+    changes = {"project": project, "facts": _FACTS.dump_python(state.facts, mode="json"), "revision": revision + 1}
+    upsert(connection, sync_states, [vars(state) | changes])
+
+
+def save_issues(connection: sa.Connection, project: str, scan: int, fetched: Iterable[Issue]) -> None:
+    rows = {
+        issue.id: {
+            "project": project,
+            "id": storable(issue.id),
+            **{name: getattr(issue, name) for name in _TIMES},
+            **{name: storable(getattr(issue, name)) for name in _TEXTS},
+            **{name: [storable(text) for text in getattr(issue, name)] for name in _LISTS},
+            "scan": scan,
+            "retired": False,
+        }
+        for issue in fetched
+    }
+    upsert(connection, issues, [*rows.values()])
+
+
+def _held(project: str) -> sa.ColumnElement[bool]:
+    return (issues.c.project == project) & ~issues.c.retired
+
+
+def load_issues(connection: sa.Connection, project: str) -> list[Issue]:
+    names = [field.name for field in fields(Issue)]
+    rows = connection.execute(sa.select(*(issues.c[name] for name in names)).where(_held(project))).mappings()
+    return [Issue(**{**row, **{name: tuple(row[name]) for name in _LISTS}}) for row in rows]
+
+
+def count_issues(connection: sa.Connection, project: str) -> int:
+    return connection.execute(sa.select(sa.func.count()).where(_held(project))).scalar_one()
+
+
+def retire_unseen(connection: sa.Connection, project: str, scan: int) -> int:
+    """Stop counting the issues that `scan` did not see. Their rows stay, and count again if they come back."""
+    return connection.execute(
+        issues.update().where(_held(project), issues.c.scan != scan).values(retired=True)
+    ).rowcount
+
+
+def replace_releases(connection: sa.Connection, project: str, fetched: Iterable[Release]) -> None:
+    connection.execute(releases.delete().where(releases.c.project == project))
+    rows = [
+        {"project": project, "name": storable(r.name), "released": r.released, "day": r.day, "moment": r.moment}
+        for r in fetched
+    ]
+    upsert(connection, releases, rows)
+
+
+def load_releases(connection: sa.Connection, project: str) -> list[Release]:
+    rows = connection.execute(sa.select(releases).where(releases.c.project == project))
+    loaded = [Release(name=row.name, released=row.released, day=row.day, moment=row.moment) for row in rows]
+    return sorted(loaded, key=lambda release: release.name)  # here, since the two databases collate differently

@@ -1,0 +1,94 @@
+"""A config and its database: the way in from Python, and what every command and flow works through."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from bugcurve.config import Config, load_config
+from bugcurve.days import as_day
+from bugcurve.defects import BinSize, Counts, count_release
+from bugcurve.progress import Progress, silent
+from bugcurve.steps.project import Project
+from bugcurve.steps.sync import SyncResult, sync
+from bugcurve.storage import Database
+
+if TYPE_CHECKING:
+    from bugcurve.forecast import Backtest, Forecast
+
+
+class Workspace:
+    """Steps that need SciPy or the charts import them when called, so that `sync` and `counts` start quickly."""
+
+    def __init__(self, config: Config, progress: Progress = silent) -> None:
+        self.config = config
+        self.progress = progress
+        self.database = Database(config.database, config.path.parent)
+        self._projects: dict[str, Project] = {}
+
+    @classmethod
+    def open(cls, path: str | Path | None = None, progress: Progress = silent) -> Self:
+        """Read the config at `path`, else at `BUGCURVE_CONFIG`, else in the working directory."""
+        return cls(load_config(path), progress)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def project(self, name: str) -> Project:
+        if name not in self._projects:
+            self._projects[name] = Project(self.config.project(name), self.database)
+        return self._projects[name]
+
+    def project_names(self, chosen: list[str] | None = None) -> list[str]:
+        """The `chosen` projects, checked before any work starts, or all of them."""
+        return [self.config.project(name).name for name in dict.fromkeys(chosen or self.config.projects)]
+
+    def sync(self, project: str, full: bool = False) -> SyncResult:
+        """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone."""
+        return sync(self.project(project), full, self.progress)
+
+    def counts(
+        self,
+        project: str,
+        release: str,
+        *,
+        bin: BinSize = "week",
+        as_of: date | str | None = None,
+        closed_only: bool = False,
+    ) -> Counts:
+        """A release's bugs by day, week or month, and how many issues each rule dropped."""
+        stored = self.project(project).closed_only() if closed_only else self.project(project)
+        observation = stored.observation()
+        view = observation.view(_day(as_of))
+        return count_release(project, view, observation.ledger.resolve(release), bin, observation.notices)
+
+    def forecast(
+        self, project: str, release: str, as_of: date | str | None = None, horizon_days: int | None = None
+    ) -> "Forecast":
+        """A release's forecast and verdict, from what was known at the end of `as_of`. Nothing is stored."""
+        from bugcurve.steps.forecast import forecast_release
+
+        return forecast_release(self.project(project), release, _day(as_of), horizon_days)
+
+    def forecasts(
+        self, project: str, as_of: date | str | None = None, horizon_days: int | None = None
+    ) -> list["Forecast"]:
+        """A forecast for each release that has bugs and is unreleased, the current window or still supported."""
+        from bugcurve.steps.forecast import forecast_project
+
+        return forecast_project(self.project(project), _day(as_of), horizon_days)
+
+    def backtest(self, project: str) -> "Backtest":
+        """How forecasts made on the project's own past days turned out."""
+        from bugcurve.steps.backtest import backtest_project
+
+        return backtest_project(self.project(project), progress=self.progress)
+
+
+def _day(value: date | str | None) -> date | None:
+    return None if value is None else as_day(value)
