@@ -1,0 +1,52 @@
+"""surpyval's six models for grouped counts, called as its documentation shows."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+from surpyval import recurrent
+
+# Under our name where we have the same curve.
+PEER_MODELS = {
+    "goel-okumoto": recurrent.GoelOkumoto,
+    "delayed-s": recurrent.YamadaDelayedS,
+    "inflection-s": recurrent.InflectionS,
+    "musa-okumoto": recurrent.MusaOkumoto,
+    "rayleigh": recurrent.RayleighDefects,
+    "crow-amsaa": recurrent.CrowAMSAA,
+}
+
+
+@dataclass(frozen=True)
+class PeerFit:
+    model: str
+    parameters: np.ndarray
+    loglik: float
+    mean: Callable[[np.ndarray], np.ndarray]
+    """The expected cumulative count at the given times."""
+
+    @property
+    def aic(self):
+        return 2 * len(self.parameters) - 2 * self.loglik
+
+
+def fit_peer(times, counts, model):
+    """One maximum-likelihood fit, or None if surpyval refuses the series, as it does one with no growth."""
+    edges, counts = np.r_[0.0, times], np.asarray(counts)
+    intervals = np.column_stack([edges[:-1], edges[1:]])
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            fitted = PEER_MODELS[model].fit(intervals, c=np.full(len(counts), 2), n=counts)
+        except ValueError:
+            return None
+        expected = np.diff(np.r_[0.0, fitted.cif(edges[1:])])
+        loglik = np.sum(xlogy(counts, expected) - expected - gammaln(counts + 1))
+    return PeerFit(model, np.asarray(fitted.params), float(np.fmax(loglik, -np.inf)), fitted.cif)
+
+
+def fit_peer_models(times, counts):
+    """Every model that surpyval accepts for this series, lowest AIC first. May be empty."""
+    fits = (fit_peer(times, counts, model) for model in PEER_MODELS)
+    return sorted((fit for fit in fits if fit), key=lambda fit: fit.aic)
