@@ -1,14 +1,14 @@
 """Days as users type them on the command line or pass them from Python."""
 
 import re
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 from dateutil import parser
 
 from bugcurve.errors import InputError
 
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}\b|\d{8}$|\d{4}-\d\d-\d\dT")
-_TWO_DEFAULTS = (datetime.min.replace(2000, 1, 1), datetime.min.replace(2004, 3, 2))
+_TWO_DEFAULTS = (datetime(2000, 1, 1, tzinfo=UTC), datetime(2004, 3, 2, tzinfo=UTC))
 
 
 def as_day(value: date | str) -> date:
