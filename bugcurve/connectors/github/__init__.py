@@ -1,0 +1,1 @@
+"""Issues and releases from GitHub and GitHub Enterprise."""

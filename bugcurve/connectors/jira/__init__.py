@@ -1,0 +1,1 @@
+"""Issues and versions from JIRA Server, Data Center and Cloud."""
