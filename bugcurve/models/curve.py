@@ -1,7 +1,8 @@
 """What a growth curve must define. The fitter supplies everything else."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -41,6 +42,8 @@ class Curve(ABC):
     searches: ClassVar[int] = 1
     """How many of the best starts to search from; more than one for a curve with rival optima."""
     has_total: ClassVar[bool] = True
+    per_user: ClassVar[tuple[str, ...]] = ()
+    """The published parameters that are rates per user, for a model with users."""
 
     @abstractmethod
     def shape(self, t: Array) -> Array:
@@ -62,21 +65,20 @@ class Curve(ABC):
         """Where the curve stands at time 0, as the paper writes it."""
         return np.zeros(())
 
-    def columns(self) -> list[Array]:
-        """The shape parameters, in order."""
-        return list(vars(self).values())
+    @classmethod
+    def ranges_holding(cls, held: Mapping[str, float]) -> tuple[Range, ...]:
+        """The ranges, with those of the named fields narrowed to one value."""
+        return tuple(
+            Range(held[field.name], held[field.name]) if field.name in held else full
+            for field, full in zip(fields(cls), cls.ranges, strict=True)
+        )
 
     def __getitem__(self, index: Any) -> "Curve":
         """Some of the curves, or the same ones with a new axis."""
-        return type(self)(*(column[index] for column in self.columns()))
+        return type(self)(*(column[index] for column in vars(self).values()))
 
 
 def grid(*axes: ArrayLike) -> Array:
     """Every combination of the values given for each parameter, a row each."""
     mesh = np.meshgrid(*(np.asarray(axis, dtype=float) for axis in axes), indexing="ij")
     return np.stack(mesh, axis=-1).reshape(-1, len(axes))
-
-
-def capped_exp(x: Array) -> Array:
-    """exp that cannot overflow, for terms whose exact size no longer matters by then."""
-    return np.exp(np.minimum(x, 600.0))

@@ -1,9 +1,11 @@
 """The one fitter behind every model."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bugcurve.models.curve import END, Array, Curve
+from bugcurve.models.curve import END, Array
 from bugcurve.models.curves import curve_named
 from bugcurve.models.estimators import estimator_named
 from bugcurve.models.measures import MEASURES, measure
@@ -29,18 +31,21 @@ def fit_many(times: ManySeries, counts_2d: ManySeries, model: str = "goel-okumot
     `times` is one axis shared by all rows, or a list with an axis for each, and then rows may differ in length.
     `method` is "mle" (Poisson likelihood of the counts) or "lsq" (least squares on the cumulative counts).
     """
-    return fit_batch(batch_of(times, counts_2d), curve_named(model), method)
+    return fit_batch(batch_of(times, counts_2d), model, method)
 
 
 @np.errstate(all="ignore")  # The search tries shapes that overflow, and discards them by their cost.
-def fit_batch(batch: Batch, family: type[Curve], method: str) -> Fits:
-    estimator_type = estimator_named(method)
+def fit_batch(batch: Batch, model: str, method: str, held: Mapping[str, float] | None = None) -> Fits:
+    """`held` gives the values of any shape parameters that are known."""
+    family, estimator_type = curve_named(model), estimator_named(method)
+    ranges = family.ranges_holding(held) if held else family.ranges
+    free = 1 + sum(each.low < each.high for each in ranges)
     size = len(batch.lengths)
     parameters = np.empty((len(family.ranges), size, 1))
     scale, found, at_boundary = np.empty((size, 1)), np.empty(size), np.empty(size, dtype=bool)
     for block in estimator_type.condense(batch).blocks(family.searches):
         estimator = estimator_type.of(block)
-        shapes, at_boundary[block.rows] = best_shapes(family, estimator)
+        shapes, at_boundary[block.rows] = best_shapes(family, ranges, estimator)
         parameters[:, block.rows, 0] = shapes.T
         found[block.rows] = block.counts.sum(axis=1)
         scale[block.rows, 0] = found[block.rows] * estimator.scale(family(*shapes.T[..., None]))
@@ -49,23 +54,22 @@ def fit_batch(batch: Batch, family: type[Curve], method: str) -> Fits:
     origin = estimator_type.origin(curve) + np.zeros_like(scale)
     measures = np.empty((len(MEASURES), size))
     for block in batch.blocks():
-        measures[:, block.rows] = measure(block, curve[block.rows], scale[block.rows], origin[block.rows])
+        measures[:, block.rows] = measure(block, curve[block.rows], scale[block.rows], origin[block.rows], free)
 
     scaled = Scaled(curve, scale, origin, batch.spans[:, None])
-    status, total = _judge(scaled, batch, found, at_boundary)
-    return Fits(family.name, method, status, total, scaled=scaled, **dict(zip(MEASURES, measures, strict=True)))
+    too_few = (batch.lengths <= free) | (found < free)
+    status, total = _judge(scaled, found, too_few, at_boundary)
+    return Fits(model, method, status, total, scaled=scaled, **dict(zip(MEASURES, measures, strict=True)))
 
 
 def _judge(
-    scaled: Scaled, batch: Batch, found: Array, at_boundary: NDArray[np.bool_]
+    scaled: Scaled, found: Array, too_few: NDArray[np.bool_], at_boundary: NDArray[np.bool_]
 ) -> tuple[NDArray[np.str_], Array]:
     """The status of each fit, and its total where that is an estimate."""
     curve = scaled.curve
     total = (scaled.scale * (scaled.origin + curve.limit()))[:, 0]
     bounded = total * _LEAST_SHARE_SEEN <= found
     falling = (curve.slope(END) < _FALLING * curve.shape(END))[:, 0]
-    free = len(curve.ranges) + 1
-    too_few = (batch.lengths <= free) | (found < free)
 
     status = np.full(len(found), Status.CONVERGED, dtype=_STATUSES.dtype)
     status[at_boundary | (curve.has_total & ~bounded)] = Status.BOUNDARY

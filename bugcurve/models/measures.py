@@ -10,7 +10,7 @@ from bugcurve.models.series import Block
 MEASURES = ("sse", "mse", "r2", "prr", "pp", "loglik", "aic", "bic")
 
 
-def measure(block: Block, curve: Curve, scale: Array, origin: Array) -> Array:
+def measure(block: Block, curve: Curve, scale: Array, origin: Array, free: int) -> Array:
     """A row for each of `MEASURES` and a column for each series. The arguments have a row for each series."""
     level = curve.shape(block.edges)
     points = block.real.sum(axis=1)
@@ -24,7 +24,6 @@ def measure(block: Block, curve: Curve, scale: Array, origin: Array) -> Array:
 
     expected = np.maximum(scale * increments(curve, block.edges, level, block.counts), TINY)
     loglik = np.vecdot(block.counts, np.log(expected)) - scale[:, 0] * level[:, -1] - _log_factorials(block.counts)
-    free = len(curve.ranges) + 1
     aic, bic = 2 * free - 2 * loglik, free * np.log(points) - 2 * loglik
     prr, pp = _relative_squares(errors, fitted), _relative_squares(errors, observed)
     return np.array([sse, sse / points, r2, prr, pp, loglik, aic, bic])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any, overload
 
@@ -35,9 +35,10 @@ class Scaled:
     scale: Array
     origin: Array
     span: Array
+    users: float = 1.0
 
     def __getitem__(self, index: Any) -> "Scaled":
-        return Scaled(self.curve[index], self.scale[index], self.origin[index], self.span[index])
+        return Scaled(self.curve[index], self.scale[index], self.origin[index], self.span[index], self.users)
 
     @np.errstate(all="ignore")
     def mean(self, times: ArrayLike) -> Array:
@@ -83,9 +84,18 @@ class Fit:
     @property
     def parameters(self) -> dict[str, float]:
         """As the paper writes them. They describe the curve; they are estimates only if the fit converged."""
+        curve, users = self.scaled.curve, self.scaled.users
         with np.errstate(all="ignore"):
-            published = self.scaled.curve.published(self.scaled.scale, self.scaled.span)
-        return {name: float(value) for name, value in published.items()}
+            published = curve.published(self.scaled.scale, self.scaled.span)
+        per_user = {name: published[name] / users for name in curve.per_user if name in published}
+        values = published | per_user | ({"users": users} if per_user else {})
+        return {name: float(value) for name, value in values.items()}
+
+    def with_users(self, users: float) -> "Fit":
+        """The same curve, with a Bass model's b and α stated for this many potential users (N̄) instead of 1."""
+        if not 0 < users < math.inf:
+            raise InputError(f"The number of potential users must be above 0, not {users}.")
+        return replace(self, scaled=replace(self.scaled, users=users))
 
     def mean(self, times: ArrayLike) -> Array:
         """The expected cumulative count."""

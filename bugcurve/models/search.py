@@ -1,12 +1,12 @@
 """Finds the best shape for every series of a block at once: a grid of starts, then damped Newton-like steps."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bugcurve.models.curve import Array, Curve
+from bugcurve.models.curve import Array, Curve, Range
 from bugcurve.models.estimators import Estimator
 
 _PROBE = 1e-6
@@ -32,15 +32,18 @@ class _Space:
         return self.family(*(parameters[..., index, None] for index in range(len(self.knees))))
 
 
-@cache
-def _space(family: type[Curve]) -> _Space:
-    low, high, knees = np.array(family.ranges, dtype=float).T
-    return _Space(family, knees, np.log1p(low / knees), np.log1p(high / knees), np.log1p(family.starts / knees))
+@lru_cache(maxsize=64)
+def _space(family: type[Curve], ranges: tuple[Range, ...]) -> _Space:
+    low, high, knees = np.array(ranges, dtype=float).T
+    starts = np.unique(np.clip(family.starts, low, high), axis=0)
+    return _Space(family, knees, np.log1p(low / knees), np.log1p(high / knees), np.log1p(starts / knees))
 
 
-def best_shapes(family: type[Curve], estimator: Estimator) -> tuple[Array, NDArray[np.bool_]]:
+def best_shapes(
+    family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator
+) -> tuple[Array, NDArray[np.bool_]]:
     """The shape parameters of each series, a row each, and whether they lie at a boundary."""
-    space = _space(family)
+    space = _space(family, ranges)
     series = np.arange(len(estimator.edges))
     ranked = np.argsort(_costs(space, estimator, space.starts[:, None], exact=False), axis=0, kind="stable")
     starts = space.starts[ranked[: family.searches].ravel()]
@@ -57,10 +60,10 @@ def _costs(space: _Space, estimator: Estimator, points: Array, exact: bool = Tru
 
 
 def _at_boundary(space: _Space, estimator: Estimator, points: Array, costs: Array) -> NDArray[np.bool_]:
-    """Whether some parameter does as well at an end of its range, even if the search stopped short of it."""
-    moved = np.eye(points.shape[1], dtype=bool)[:, None]
-    ends = np.concatenate([np.where(moved, space.low, points), np.where(moved, space.high, points)])
-    return np.asarray(_costs(space, estimator, ends).min(axis=0) <= costs * (1 + 1e-6) + 1e-12)
+    """Whether some parameter is at an end of its range, or on the level stretch that leads to one."""
+    moves = np.eye(points.shape[1])[space.low < space.high, None] / 2
+    moved = np.minimum(np.maximum(points + np.concatenate([moves, -moves]), space.low), space.high)
+    return np.asarray(_costs(space, estimator, moved).min(axis=0) <= costs * (1 + 1e-7) + 1e-14)
 
 
 def _descend(space: _Space, estimator: Estimator, points: Array) -> tuple[Array, Array]:

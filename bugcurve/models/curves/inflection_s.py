@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import RATE, Array, Curve, Range, capped_exp, grid
+from bugcurve.models.curve import RATE, Array, Curve, Range, grid
 
 
 @dataclass(frozen=True)
@@ -17,14 +17,15 @@ class InflectionS(Curve):
     ranges = (RATE, Range(0, 1e4, knee=0.3))
     starts = grid([0.5, 1.5, 4, 10, 30, 100], [0, 0.03, 0.1, 0.25, 0.5, 0.8, 1.5])
 
+    @np.errstate(over="ignore")  # Long before a steep rise the exponential overflows, which rightly gives 0.
     def shape(self, t: Array) -> Array:
         risen = -np.expm1(-self.rate * t)
-        return risen / (risen + capped_exp(self.rate * (self.delay - t)))
+        return risen / (risen + np.exp(self.rate * (self.delay - t)))
 
+    @np.errstate(over="ignore", divide="ignore")
     def slope(self, t: Array) -> Array:
-        held_back = capped_exp(self.rate * (self.delay - t))
-        denominator = held_back - np.expm1(-self.rate * t)
-        return self.rate * (held_back / denominator) / denominator
+        risen, held_back = -np.expm1(-self.rate * t), np.exp(self.rate * (self.delay - t))
+        return self.rate / (risen + held_back) / (1 + risen / held_back)
 
     def published(self, scale: Array, span: Array) -> dict[str, Array]:
         return {"a": scale, "b": self.rate / span, "beta": np.expm1(self.rate * self.delay)}

@@ -1,0 +1,29 @@
+"""Bass users with a fault content linear in users: a(αN + (1 − α/b)(1 − e^(−bN)))."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bugcurve.models.curve import Array, Range, grid
+from bugcurve.models.curves.bass import ADOPTION, ADOPTION_STARTS, DETECTION_STARTS, PER_USER, Bass
+
+
+@dataclass(frozen=True)
+class Bass2(Bass):
+    new_faults: Array
+    """α, per unit of users."""
+
+    name = "bass-2"
+    ranges = (*ADOPTION, PER_USER, Range(0, 1e12, knee=0.1))
+    starts = grid(*ADOPTION_STARTS, DETECTION_STARTS, [0, 0.1, 0.5, 2, 10, 1e3])
+
+    def faults(self, users: Array) -> Array:
+        found = -np.expm1(-self.detection * users)
+        return found + self.new_faults * (users - found / self.detection)
+
+    def faults_per_user(self, users: Array) -> Array:
+        exposure = self.detection * users
+        return self.detection * np.exp(-exposure) - self.new_faults * np.expm1(-exposure)
+
+    def published(self, scale: Array, span: Array) -> dict[str, Array]:
+        return {"a": scale, **self.shared_parameters(span), "alpha": self.new_faults * self.all_users()}
