@@ -50,6 +50,12 @@ class Database:
         with self._transaction({"writes": True}) as connection:
             yield connection
 
+    @contextmanager
+    def session(self) -> Iterator[Connection]:
+        """A PostgreSQL connection outside any transaction, to hold a lock on without holding back the server."""
+        with self._transaction({"isolation_level": "AUTOCOMMIT"}) as connection:
+            yield connection
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -66,11 +72,16 @@ class Database:
             ) from None
 
 
+def insert_into(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An insert that can be told what to do on a conflict."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
 def upsert(connection: Connection, table: Table, rows: Sequence[dict[str, Any]]) -> None:
     """Insert `rows`, or overwrite their columns in the rows that have the same primary key."""
     if not rows:
         return
-    statement = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
+    statement = insert_into(connection, table)
     keys = table.primary_key.columns.keys()
     changes = {column: statement.excluded[column] for column in rows[0] if column not in keys}
     connection.execute(statement.on_conflict_do_update(index_elements=keys, set_=changes), rows)
@@ -98,7 +109,9 @@ def _resolved(text: str, folder: Path) -> URL:
 def _engine(url: URL) -> Engine:
     if url.get_backend_name() != "sqlite":
         try:
-            return create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": _CONNECT_SECONDS})
+            return create_engine(
+                url, pool_pre_ping=True, max_overflow=-1, connect_args={"connect_timeout": _CONNECT_SECONDS}
+            )
         except ImportError:
             raise InputError("PostgreSQL needs its driver: install bugcurve with the `postgres` extra.") from None
     # The driver's own transactions leave out reads and schema changes, so we begin them ourselves.

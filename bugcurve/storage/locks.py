@@ -1,0 +1,103 @@
+"""Locks that the operating system or PostgreSQL holds for us, so that a killed process leaves none behind."""
+
+import hashlib
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from sqlalchemy import func, select, text
+from sqlalchemy.exc import DatabaseError
+
+from bugcurve.errors import RunError
+from bugcurve.progress import Progress, silent
+from bugcurve.storage.database import Database
+
+_SECONDS_BETWEEN_TRIES = 0.2
+# A machine that dies closes no connection. These free its locks in two minutes; the server's default is two hours.
+_KEEPALIVES = "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"
+
+
+class _Held(threading.local):
+    def __init__(self) -> None:
+        self.keys: set[tuple[str, bytes]] = set()
+
+
+_held = _Held()
+
+
+def project_lock(database: Database, name: str, progress: Progress = silent) -> AbstractContextManager[None]:
+    """Wait until nobody else works on the project. The thread that holds the lock may take it again."""
+    return _lock(database, _key("project", name), f"{name}: waiting for another run to finish", progress)
+
+
+def publishing_lock(database: Database, progress: Progress = silent) -> AbstractContextManager[None]:
+    return _lock(database, _key("publishing"), "Waiting for another run to finish publishing", progress)
+
+
+def is_project_locked(database: Database, name: str) -> bool:
+    with _attempt(database, _key("project", name)) as taken:
+        return not taken
+
+
+def _key(*parts: str) -> bytes:
+    return hashlib.sha256("\0".join(("bugcurve", *parts)).encode()).digest()[:8]
+
+
+@contextmanager
+def _lock(database: Database, key: bytes, waiting: str, progress: Progress) -> Iterator[None]:
+    held_as = (database.name, key)
+    if held_as in _held.keys:
+        yield
+        return
+    tries = 0
+    while True:
+        with _attempt(database, key) as taken:
+            if taken:
+                _held.keys.add(held_as)
+                try:
+                    yield
+                finally:
+                    _held.keys.remove(held_as)
+                return
+        if (tries := tries + 1) == 2:
+            progress(waiting)
+        time.sleep(_SECONDS_BETWEEN_TRIES)
+
+
+def _attempt(database: Database, key: bytes) -> AbstractContextManager[bool]:
+    return _file_lock(database, key) if database.is_sqlite else _advisory_lock(database, key)
+
+
+@contextmanager
+def _file_lock(database: Database, key: bytes) -> Iterator[bool]:
+    folder = Path(f"{Path(database.name).resolve()}.locks")
+    lock = FileLock(folder / key.hex(), blocking=False)
+    try:
+        folder.mkdir(exist_ok=True)
+        with suppress(Timeout):
+            lock.acquire()
+    except OSError as error:
+        raise RunError(f"Cannot take a lock in {folder}: {error.strerror}. Check who may write there.") from None
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _advisory_lock(database: Database, key: bytes) -> Iterator[bool]:
+    number = int.from_bytes(key, signed=True)
+    with database.session() as connection:
+        taken = bool(connection.scalar(select(func.pg_try_advisory_lock(number))))
+        if not taken:
+            yield False
+            return
+        try:
+            connection.execute(text(_KEEPALIVES))
+            yield True
+        finally:
+            with suppress(DatabaseError):  # a broken connection has freed the lock already
+                connection.execute(select(func.pg_advisory_unlock(number)))

@@ -1,0 +1,80 @@
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+from bugcurve.records import Notice
+from bugcurve.storage import backtests, forecasts, snapshots
+from bugcurve.storage.revisions import load_revisions
+from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
+
+DAY, NOW = date(2024, 3, 1), datetime(2024, 3, 1, 2, 0, 0, 123456, UTC)
+FORECAST = forecasts.StoredForecast(
+    project="app",
+    release="1.0",
+    as_of=DAY,
+    stage="released",
+    verdict="ready",
+    probability=0.1 + 0.7,
+    found=40,
+    open=3,
+    open_blockers=0,
+    horizon_days=90,
+    **{f"new_bugs_p{level:02}": level for level in (5, 25, 50, 75, 95)},
+    ready_earliest=DAY,
+    ready_likely=None,
+    ready_latest=None,
+    backfilled=False,
+    made_at=NOW,
+    version="1",
+    settings={"a": [1]},
+    document={"z": "'\"\\", "a": 1},
+)
+PROJECT = ProjectSnapshot(
+    project="app", as_of=DAY, live=True, stale=False, stale_after_days=3, made_at=NOW, warnings=[Notice("c", "m")]
+)
+
+
+def snapshot(release):
+    return ReleaseSnapshot(forecast=replace(FORECAST, release=release), funnel={"issues": 50})
+
+
+def day_bin(release, day, count):
+    return StoredBin(release, "day", DAY.replace(day=day), DAY.replace(day=day), count, count)
+
+
+def test_a_forecast_comes_back_as_it_went_in(database):
+    with database.writing() as connection:
+        forecasts.save_forecasts(connection, "app", [FORECAST])
+        assert forecasts.load_forecast(connection, "app", "1.0", DAY) == FORECAST
+        assert forecasts.load_forecast(connection, "app", "1.1", DAY) is None
+
+
+def test_history_has_one_row_a_release_and_day_in_the_same_order_on_both_databases(database):
+    made = [replace(FORECAST, release=name, as_of=DAY.replace(day=day)) for name in "aB" for day in (2, 1)]
+    with database.writing() as connection:
+        forecasts.save_forecasts(connection, "app", made)
+        forecasts.save_forecasts(connection, "app", made[:1])
+        history = forecasts.load_history(connection, "app")
+    assert [(row.release, row.as_of.day) for row in history] == [("B", 1), ("B", 2), ("a", 1), ("a", 2)]
+
+
+def test_a_release_that_is_no_longer_current_keeps_its_last_snapshot_and_counts(database):
+    first_night = [day_bin("9", 1, 1), day_bin("10", 1, 1), day_bin("10", 2, 2), day_bin("10", 3, 3)]
+    second_night = [day_bin("10", 2, 2), day_bin("10", 3, 4), day_bin("10", 4, 0)]
+    with database.writing() as connection:
+        snapshots.save_snapshot(connection, PROJECT, [snapshot("9"), snapshot("10")], first_night)
+        snapshots.save_snapshot(connection, PROJECT, [snapshot("10"), snapshot("0")], second_night)
+        assert snapshots.load_project_snapshot(connection, "app") == PROJECT
+        releases = snapshots.load_release_snapshots(connection, "app")
+        assert releases == [replace(snapshot("9"), is_current=False), snapshot("10"), snapshot("0")]
+        assert snapshots.load_bins(connection, "app") == {("9", "day"): first_night[:1], ("10", "day"): second_night}
+
+
+def test_the_revision_rises_with_every_kind_of_result_and_not_without_one(database):
+    backtest = backtests.StoredBacktest(project="app", as_of=DAY, made_at=NOW, version="1", settings={}, document={})
+    with database.writing() as connection:
+        forecasts.save_forecasts(connection, "other", [])
+        forecasts.save_forecasts(connection, "app", [FORECAST])
+        snapshots.save_snapshot(connection, PROJECT, [], [])
+        backtests.save_backtest(connection, backtest)
+        assert backtests.load_backtest(connection, "app") == backtest
+        assert load_revisions(connection) == {"app": 3}
