@@ -8,6 +8,7 @@ from dateutil import parser
 from bugcurve.errors import InputError
 
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}\b|\d{8}$|\d{4}-\d\d-\d\dT")
+# A part that was left out is taken from the default, so it shows as two readings.
 _TWO_DEFAULTS = (datetime(2000, 1, 1, tzinfo=UTC), datetime(2004, 3, 2, tzinfo=UTC))
 
 
@@ -18,7 +19,7 @@ def as_day(value: date | str) -> date:
     text = str(value).strip()
     orders = [False] if _YEAR_FIRST.match(text) else [False, True]
     try:
-        readings = {parser.parse(text, fill, dayfirst=order).date() for fill in _TWO_DEFAULTS for order in orders}
+        readings = {parser.parse(text, default=d, dayfirst=order).date() for d in _TWO_DEFAULTS for order in orders}
     except (ValueError, OverflowError):
         raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
     if len(readings) > 1:

@@ -1,0 +1,33 @@
+from datetime import UTC, datetime
+from itertools import count
+
+from bugcurve.defects import CountingRules, Ledger
+from bugcurve.records import Issue, Release, SourceFacts
+
+JIRA = SourceFacts(names_versions=True, labels_declare_bugs=False)
+GITHUB = SourceFacts(names_versions=False, labels_declare_bugs=True)
+
+_numbers = count(1)
+
+
+def moment(text):
+    parsed = datetime.fromisoformat(str(text))
+    return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
+
+
+def day(text):
+    return moment(text).date()
+
+
+def bug(opened, closed=None, affects=(), **fields):
+    key = f"APP-{next(_numbers)}"
+    times = {"created": moment(opened), "closed": closed and moment(closed)}
+    return Issue(id=key, key=key, affects_versions=tuple(affects), **times, **{"type": "Bug", **fields})
+
+
+def shipped(name, on):
+    return Release(name=name, day=day(on))
+
+
+def view(issues, releases=(), as_of="2030-01-01", facts=JIRA, **rules):
+    return Ledger(issues, releases, facts, CountingRules(**rules)).as_of(day(as_of))

@@ -1,0 +1,63 @@
+import pytest
+
+from bugcurve.defects import project_notices
+from tests.defects.ledgers import GITHUB, JIRA, bug, view
+
+
+def counts_as_bug(facts, issue_type="", labels=(), **rules):
+    return len(view([bug("2020-01-01", type=issue_type, labels=tuple(labels))], facts=facts, **rules).bugs) == 1
+
+
+@pytest.mark.parametrize(
+    "label", ["Bug", "kind/bug", "type: bug", "Issue-Bug", "🐛 bug", "defect", "type_bug", "bug 🐛", "bug/2-confirmed"]
+)
+def test_labels_that_declare_a_bug(label):
+    assert counts_as_bug(GITHUB, labels=["docs", label])
+
+
+@pytest.mark.parametrize(
+    "label", ["debug", "not a bug", "not-a-bug", "non-bug", "bugfix-release", "bug fix", "bug bounty", "error"]
+)
+def test_labels_that_do_not(label):
+    assert not counts_as_bug(GITHUB, labels=[label])
+
+
+@pytest.mark.parametrize("issue_type", ["Bug", "defect", "Story Bug", "Error", "Fehler", "Bogue"])
+@pytest.mark.parametrize("facts", [JIRA, GITHUB])
+def test_types_that_declare_a_bug(facts, issue_type):
+    assert counts_as_bug(facts, issue_type)
+
+
+def test_a_jira_label_makes_no_bug_unless_configured():
+    assert not counts_as_bug(JIRA, "Task", ["bug"])
+    assert counts_as_bug(JIRA, "Task", ["bug"], bug_labels=["Bug"])
+
+
+def test_configured_names_replace_the_defaults():
+    assert not counts_as_bug(GITHUB, labels=["bug"], bug_labels=["crash"])
+    assert counts_as_bug(GITHUB, labels=["Crash"], bug_labels="crash")
+    assert not counts_as_bug(JIRA, "Bug", bug_types=["Incident"])
+    assert counts_as_bug(JIRA, "incident", bug_types=["Incident"])
+
+
+@pytest.mark.parametrize(
+    ("fields", "rules", "expected"),
+    [
+        ({"priority": "Blocker"}, {}, True),
+        ({"priority": "Bloqueadora"}, {}, True),
+        ({"priority": "Critical"}, {}, False),
+        ({"priority": "Critical"}, {"blocker_priorities": ["critical"]}, True),
+        ({"labels": ("release-blocker",)}, {}, True),
+        ({"labels": ("not a blocker",)}, {}, False),
+        ({"labels": ("blocker",)}, {"blocker_labels": ["P0"]}, False),
+    ],
+)
+def test_blockers(fields, rules, expected):
+    assert view([bug("2020-01-01", **fields)], **rules).bugs.blocker.tolist() == [expected]
+
+
+def test_a_project_without_bugs_is_told_what_it_does_have():
+    issues = [bug("2020-01-01", type="Task", labels=("crash",)) for _ in range(3)]
+    [notice] = project_notices(view(issues))
+    assert notice.code == "no_bugs"
+    assert all(part in notice.message for part in ("Task (3)", "crash (3)", "bug_labels"))
