@@ -34,15 +34,18 @@ class PeerFit:
 
 def fit_peer(times, counts, model):
     """One maximum-likelihood fit, or None if surpyval refuses the series, as it does one with no growth."""
-    edges, counts = np.r_[0.0, times], np.asarray(counts)
-    intervals = np.column_stack([edges[:-1], edges[1:]])
+    counts = np.asarray(counts)
+    # Joining each run of empty bins leaves the likelihood as it is, and saves surpyval from refusing long quiet tails.
+    kept = (counts > 0) | np.r_[counts[1:] > 0, True]
+    ends = np.asarray(times, dtype=float)[kept]
+    intervals = np.column_stack([np.r_[0.0, ends[:-1]], ends])
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         try:
-            fitted = PEER_MODELS[model].fit(intervals, c=np.full(len(counts), 2), n=counts)
+            fitted = PEER_MODELS[model].fit(intervals, c=np.full(len(ends), 2), n=counts[kept])
         except ValueError:
             return None
-        expected = np.diff(np.r_[0.0, fitted.cif(edges[1:])])
-        loglik = np.sum(xlogy(counts, expected) - expected - gammaln(counts + 1))
+        expected = np.diff(np.r_[0.0, fitted.cif(ends)])
+        loglik = np.sum(xlogy(counts[kept], expected) - expected - gammaln(counts[kept] + 1))
     return PeerFit(model, np.asarray(fitted.params), float(np.fmax(loglik, -np.inf)), fitted.cif)
 
 
