@@ -1,14 +1,14 @@
 """What the report reads from the public views, so that it and the dashboards cannot disagree."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
 from bugcurve.storage.forecasts import forecasts
 from bugcurve.storage.schema import Moment
-from bugcurve.storage.snapshots import release_counts
+from bugcurve.storage.snapshots import release_counts, release_snapshots
 
 HISTORY_COLUMNS = (
     *("project", "release", "as_of", "stage", "verdict", "probability"),
@@ -51,7 +51,23 @@ def release_history(connection: sa.Connection, project: str, release: str) -> li
     return [*connection.execute(query)]
 
 
-def release_bins(connection: sa.Connection, project: str, release: str, size: str | None = None) -> list[Row]:
-    """Bins of one size or of all, in order of size and then of time."""
-    query = sa.select(_counts).filter_by(project=project, release=release, **({"bin": size} if size else {}))
+def release_bins(connection: sa.Connection, project: str, release: str) -> list[Row]:
+    """Days, then months, then weeks."""
+    query = sa.select(_counts).filter_by(project=project, release=release)
     return [*connection.execute(query.order_by(_counts.c.bin, _counts.c.first_day))]
+
+
+def recent_weeks(connection: sa.Connection, project: str, weeks: int) -> dict[str, list[int]]:
+    """The new bugs in the last `weeks` of each current release, oldest first."""
+    current = sa.select(release_snapshots.c.release, release_snapshots.c.as_of).filter_by(
+        project=project, is_current=True
+    )
+    return {
+        release: [*connection.scalars(_weeks_after(project, release, as_of - timedelta(weeks=weeks)))]
+        for release, as_of in connection.execute(current).all()
+    }
+
+
+def _weeks_after(project: str, release: str, day: date) -> sa.Select[Any]:
+    query = sa.select(_counts.c.new_bugs).filter_by(project=project, release=release, bin="week")
+    return query.where(_counts.c.first_day > day).order_by(_counts.c.first_day)

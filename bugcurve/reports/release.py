@@ -1,0 +1,107 @@
+"""A release's page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from bugcurve.defects import FUNNEL_STEPS
+from bugcurve.forecast.documents import Forecast
+from bugcurve.reports import words
+from bugcurve.reports.rendering import render
+from bugcurve.reports.standing import Standing
+from bugcurve.reports.surroundings import Surroundings, course
+from bugcurve.reports.text import visible
+from bugcurve.storage.views import Row
+
+_LONGEST_SERIES = {"day": 70, "week": 730}  # in days, for a bin of that size to be shown first
+
+
+@dataclass(frozen=True)
+class ReleasePage:
+    project: Standing
+    forecast: Forecast
+    is_current: bool
+    funnel: dict[str, Any]
+    bins: Sequence[Row]
+    history: Sequence[Row]
+    surroundings: Surroundings
+    backtest: dict[str, Any] | None
+
+    def shown(self) -> object:
+        """All that the page depends on. An old release's leaves out what moves on each night."""
+        project = self.project
+        health = (project.alerts, project.is_stale, project.lapses_at) if self.is_current else None
+        return vars(self) | {"project": health}
+
+
+def release_html(page: ReleasePage) -> str:
+    age = sum(row.bin == "day" for row in page.bins) - 1
+    return render(
+        "release.html",
+        root="../",
+        **vars(page),
+        charts=_chart_data(page) if page.bins else None,
+        age=age,
+        at_same_age=[found for each in page.surroundings.earlier if (found := each.at(age)) is not None],
+        steps=_funnel_steps(page.funnel),
+    )
+
+
+def _funnel_steps(funnel: dict[str, Any]) -> list[tuple[str, int, int]]:
+    left, steps = funnel["issues"], []
+    for step, label in FUNNEL_STEPS.items():
+        if dropped := funnel["excluded"].get(step):
+            left -= dropped
+            steps.append((label, dropped, left))
+    return steps
+
+
+def _chart_data(page: ReleasePage) -> dict[str, Any]:
+    forecast = page.forecast
+    bins: dict[str, dict[str, list[int]]] = {size: {"days": [], "counts": []} for size in ("day", "week", "month")}
+    for row in page.bins:
+        bins[row.bin]["days"].append((row.last_day - row.first_day).days + 1)
+        bins[row.bin]["counts"].append(row.new_bugs)
+    daily, carried_in = bins["day"]["counts"], page.funnel["carried_in"]
+    courses = [course(forecast.release, carried_in, daily), *page.surroundings.earlier]
+    return {
+        "start": page.bins[0].first_day,
+        "carried_in": carried_in,
+        "bins": bins,
+        "bin": next((size for size, longest in _LONGEST_SERIES.items() if len(daily) <= longest), "month"),
+        "fan": _fan(forecast),
+        "markers": _markers(forecast, page.surroundings.shipments),
+        "earlier": [vars(each) | {"name": visible(each.name)} for each in courses],
+        "history": _history(page.history, forecast),
+    }
+
+
+def _fan(forecast: Forecast) -> dict[str, list[Any]]:
+    levels = {
+        f"p{round(100 * float(level)):02}": [forecast.found + point.quantiles[level] for point in forecast.fan]
+        for level in forecast.new_bugs.quantiles
+    }
+    return {"days": [point.day for point in forecast.fan], **levels}
+
+
+def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict[str, object]]:
+    """The release's own days come first, since the chart names markers in order until it runs out of room."""
+    ready = forecast.readiness.ready_date
+    own = {"Released": forecast.released_on, "Planned": forecast.planned_for, "Likely ready": ready and ready.median}
+    return [
+        *({"name": name, "day": day, "own": True} for name, day in own.items() if day),
+        *({"name": visible(name), "day": day} for name, day in shipments if name != forecast.release),
+    ]
+
+
+def _history(rows: Sequence[Row], forecast: Forecast) -> dict[str, object]:
+    return {
+        "days": [row.as_of for row in rows],
+        "probability": [None if row.probability is None else round(row.probability, 4) for row in rows],
+        "notes": [words.VERDICTS[row.verdict] + (" (backfilled)" if row.backfilled else "") for row in rows],
+        # Shipping changes the question, so the line must not run through that day.
+        "stages": [row.stage for row in rows],
+        "needed": forecast.readiness.confidence,
+        **{level: [getattr(row, f"new_bugs_{level}") for row in rows] for level in ("p05", "p50", "p95")},
+    }

@@ -1,0 +1,60 @@
+"""What a release's page shows from the project's ledger: the releases around it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bugcurve.defects import ProjectView, ReleaseView
+
+_EARLIER_RELEASES = 5
+_FEWEST_BUGS_TO_COMPARE = 5
+_RELEASES_TO_LOOK_BACK = 40
+_LEAST_DAYS_AHEAD = 90
+
+
+@dataclass(frozen=True)
+class Course:
+    """The bugs `found` by each of `ages`, in days on the release's own clock. Only the steps and the end are kept."""
+
+    name: str
+    ages: list[int]
+    found: list[int]
+
+    def at(self, age: int) -> int | None:
+        return self.found[int(np.searchsorted(self.ages, age, "right")) - 1] if age <= self.ages[-1] else None
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    shipments: list[tuple[str, date]]  # since the release's clock started, newest first
+    earlier: list[Course]  # newest first
+
+
+def surroundings(view: ProjectView, name: str) -> Surroundings:
+    release = view.release(name)
+    shipments = [(other, day) for other, day in reversed(view.all_shipped.items()) if day >= release.start]
+    return Surroundings(shipments, _earlier(view, release))
+
+
+def course(name: str, carried_in: int, daily: ArrayLike) -> Course:
+    found = carried_in + np.cumsum(daily)
+    ages = np.union1d(np.flatnonzero(daily), [0, len(found) - 1])
+    return Course(name, ages.tolist(), found[ages].tolist())
+
+
+def _earlier(view: ProjectView, release: ReleaseView) -> list[Course]:
+    """A shipped release is set against others since they shipped, and an unreleased one against their run-ups."""
+    shipped = [*view.shipped]
+    before = shipped[: shipped.index(release.name)] if release.name in shipped else shipped
+    courses: list[Course] = []
+    for name in reversed(before[-_RELEASES_TO_LOOK_BACK:]):
+        then = view if release.released_on else view.earlier(view.shipped[name] - timedelta(1))
+        other = then.release(name)
+        if other.found >= _FEWEST_BUGS_TO_COMPARE and other.days:
+            daily = other.daily_counts()[: release.days + max(release.days // 2, _LEAST_DAYS_AHEAD)]
+            courses.append(course(name, other.carried_in, daily))
+        if len(courses) == _EARLIER_RELEASES:
+            break
+    return courses
