@@ -1,1 +1,21 @@
 """From counts to a predictive distribution, a verdict and a backtest. Pure functions."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bugcurve.forecast.documents import CountsForecast, Forecast, Freshness
+    from bugcurve.forecast.record import Backtest
+    from bugcurve.forecast.releases import forecast_releases
+    from bugcurve.forecast.series import forecast_counts
+
+__all__ = ["Backtest", "CountsForecast", "Forecast", "Freshness", "forecast_counts", "forecast_releases"]
+
+# Imported on first use, since reading a config needs only `settings`.
+_HOMES = {"Backtest": "record", "forecast_counts": "series", "forecast_releases": "releases"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'documents')}"), name)

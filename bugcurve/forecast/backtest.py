@@ -1,0 +1,202 @@
+"""Scores forecasts made on past days against what followed, beside two simpler methods."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import get_args
+
+import numpy as np
+import scipy
+
+from bugcurve.defects import ProjectView, project_notices
+from bugcurve.forecast.documents import SCHEMA_VERSION, BugCount, Forecast
+from bugcurve.forecast.outlook import LEVELS
+from bugcurve.forecast.precedent import FIRST_DAYS, first_90_days
+from bugcurve.forecast.rates import MONTH
+from bugcurve.forecast.record import Accuracy, Backtest, Calls, CountRecord, Question, SettlingRecord, ShippingRecord
+from bugcurve.forecast.releases import forecast_releases
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.timing import allowance
+from bugcurve.forecast.trials import Trial, trial_on, trials
+from bugcurve.forecast.wording import counted
+from bugcurve.models.curve import Array
+from bugcurve.progress import Progress, silent
+from bugcurve.records import Notice
+
+_BATCH = 128
+_ACTIVE = 5
+_FEW_CASES = 30
+# The baseline's negative binomial: the spread that suits it best on real trackers, and a mean that is never zero.
+_BASELINE_SIZE: dict[Question, int] = {"released": 2, "unreleased": 5, "windows": 10, "first_90_days": 2}
+_BASELINE_FLOOR = 0.3
+
+
+@dataclass(frozen=True)
+class Replay:
+    trial: Trial
+    forecast: Forecast
+    earlier: Forecast | None  # for an eve, the forecast 90 days before shipping
+
+
+def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progress: Progress = silent) -> Backtest:
+    replays = replay(project, trials(view), settings, progress)
+    counts, settling = count_records(replays), settling_record(replays, settings)
+    return Backtest(
+        schema_version=SCHEMA_VERSION,
+        project=project,
+        observed_until=view.day,
+        summary=_summary(counts, settling),
+        counts=counts,
+        settling=settling,
+        shipping=shipping_record(replays),
+        warnings=(*project_notices(view), *_too_few(counts)),
+    )
+
+
+def replay(
+    project: str, chosen: Sequence[Trial], settings: ReadinessSettings, progress: Progress = silent
+) -> list[Replay]:
+    replays = []
+    for first in range(0, len(chosen), _BATCH):
+        progress(f"Backtesting {project}", first, len(chosen))
+        batch = chosen[first : first + _BATCH]
+        before = {at: _months_before(trial) for at, trial in enumerate(batch) if trial.moment == "eve"}
+        made = forecast_releases(project, [(each.view, each.release) for each in (*batch, *before.values())], settings)
+        earlier = dict(zip(before, made[len(batch) :], strict=True))
+        replays += [Replay(trial, made[at], earlier.get(at)) for at, trial in enumerate(batch)]
+    progress(f"Backtesting {project}", len(chosen), len(chosen))
+    return replays
+
+
+def _months_before(eve: Trial) -> Trial:
+    return trial_on(eve.hindsight, eve.release.name, eve.view.day - timedelta(FIRST_DAYS - 1), "unreleased")
+
+
+def count_records(replays: Sequence[Replay]) -> tuple[CountRecord, ...]:
+    records = (_count_record(question, replays) for question in get_args(Question))
+    return tuple(record for record in records if record)
+
+
+def _answers(question: Question, replays: Sequence[Replay]) -> Iterator[tuple[Forecast, BugCount, int]]:
+    for each in replays:
+        trial, forecast = each.trial, each.forecast
+        answer: BugCount | None = None
+        if question == trial.moment:
+            answer, actual = forecast.new_bugs, trial.followed_by(forecast.horizon_days)
+        elif question == "first_90_days" and trial.moment == "eve" and forecast.shipping:
+            answer, actual = forecast.shipping.first_90_days, first_90_days(trial.hindsight, trial.release)
+        if answer and actual is not None:
+            yield forecast, answer, actual
+
+
+def _count_record(question: Question, replays: Sequence[Replay]) -> CountRecord | None:
+    cases = [*_answers(question, replays)]
+    if not cases:
+        return None
+    forecasts, answers, outcomes = zip(*cases, strict=True)
+    horizon = FIRST_DAYS if question == "first_90_days" else forecasts[0].horizon_days
+    actual, recent = np.array(outcomes), np.array([each.last_30_days for each in forecasts])
+    active = recent >= _ACTIVE
+    baseline = baseline_quantiles(question, recent, horizon)
+    # Where no curve could be fitted, the papers' method gets the baseline's mean.
+    by_curve = np.array(
+        [
+            each.papers.new_bugs * horizon / each.horizon_days
+            if each.papers and each.papers.new_bugs is not None
+            else each.last_30_days * horizon / MONTH
+            for each in forecasts
+        ]
+    )
+
+    def accuracy(quantiles: Array) -> Accuracy:
+        covered = (quantiles[:, 0] <= actual) & (actual <= quantiles[:, -1])
+        coverage = round(float(covered[active].mean()), 3) if active.any() else None
+        return Accuracy(error=round(float(quantile_loss(actual, quantiles).mean()), 4), coverage_90=coverage)
+
+    ours, theirs = accuracy(np.array([[*each.quantiles.values()] for each in answers])), accuracy(baseline)
+    return CountRecord(
+        question=question,
+        horizon_days=horizon,
+        cases=len(cases),
+        active_cases=int(active.sum()),
+        forecast=ours,
+        baseline=theirs,
+        best_curve=accuracy(scipy.stats.poisson.ppf(LEVELS, by_curve[:, None])),
+        error_vs_baseline=round(ours.error / theirs.error, 3) if theirs.error else None,
+    )
+
+
+def baseline_quantiles(question: Question, last_30_days: Array, horizon_days: int) -> Array:
+    size, mean = _BASELINE_SIZE[question], last_30_days * horizon_days / MONTH + _BASELINE_FLOOR
+    quantiles: Array = scipy.stats.nbinom.ppf(LEVELS, size, size / (size + mean[:, None]))
+    return quantiles
+
+
+def quantile_loss(actual: Array, quantiles: Array) -> Array:
+    """For each case, the weighted interval score on log(1 + bugs), so that large releases do not drown small ones."""
+    miss = np.log1p(actual)[:, None] - np.log1p(quantiles)
+    loss: Array = 2 * np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(axis=1)
+    return loss
+
+
+def settling_record(replays: Sequence[Replay], settings: ReadinessSettings) -> SettlingRecord | None:
+    cases = [
+        (
+            to_come <= allowance(each.forecast.found, settings.share_found),
+            each.forecast.readiness.probability,
+            each.forecast.papers is not None and each.forecast.papers.ready,
+        )
+        for each in replays
+        if each.trial.moment == "released" and (to_come := each.trial.followed_by(settings.support_days)) is not None
+    ]
+    if not cases:
+        return None
+    settled, probability, by_curve = map(np.array, zip(*cases, strict=True))
+
+    def calls(ready: Array) -> Calls:
+        right = np.count_nonzero(ready * settled)
+        return Calls(called_ready=int(ready.sum()), wrongly_ready=int(ready.sum() - right), recognised=int(right))
+
+    return SettlingRecord(
+        cases=len(cases),
+        settled=int(settled.sum()),
+        forecast=calls(probability >= settings.confidence),
+        best_curve=calls(by_curve),
+        brier=round(float(np.square(probability - settled).mean()), 4),
+    )
+
+
+def shipping_record(replays: Sequence[Replay]) -> ShippingRecord | None:
+    pairs = [(each.forecast, each.earlier) for each in replays if each.earlier]
+    if not pairs:
+        return None
+    eve, before = np.sum([[forecast.readiness.verdict == "ready" for forecast in pair] for pair in pairs], axis=0)
+    return ShippingRecord(releases=len(pairs), ready_day_before=int(eve), ready_90_days_before=int(before))
+
+
+def _summary(counts: Sequence[CountRecord], settling: SettlingRecord | None) -> str:
+    if not counts:
+        return "There is no past to test on yet."
+    main = max(counts, key=lambda record: record.cases)
+    ratio = 1 if main.error_vs_baseline is None else main.error_vs_baseline
+    margin = f"{abs(1 - ratio):.0%} {'smaller' if ratio <= 1 else 'larger'}"
+    parts = [
+        f"In {counted(main.cases, 'past forecast')} of the next {main.horizon_days} days, the error was {margin} "
+        "than that of assuming the last 30 days continue."
+    ]
+    if main.forecast.coverage_90 is not None:
+        parts.append(f"The 90% range held the truth {main.forecast.coverage_90:.0%} of the time on active releases.")
+    if settling and settling.forecast.called_ready:
+        calls = settling.forecast
+        wrong = f"{calls.wrongly_ready:,}" if calls.wrongly_ready else "none"
+        parts.append(f"Of {counted(calls.called_ready, 'call')} that a release had settled, {wrong} proved wrong.")
+    return " ".join(parts)
+
+
+def _too_few(counts: Sequence[CountRecord]) -> Iterator[Notice]:
+    if (cases := max((record.cases for record in counts), default=0)) < _FEW_CASES:
+        yield Notice(
+            "short_history",
+            f"The project's past gives {counted(cases, 'forecast')} to check, too few to judge by. It takes dated "
+            "releases with 10 or more bugs, and some months after them. Until then, see docs/method.md.",
+        )

@@ -1,0 +1,79 @@
+"""The constants learned from data. `python -m benchmarks.calibrate DATA_DIR` prints them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """How evidence becomes an outlook, for one kind of series."""
+
+    curve_share: float
+    """The power of the curves' rate in a scenario's; the recent rate has the rest."""
+    level: float = 0.0
+    """Added to the log rate."""
+    level_by: Mapping[str, float] = field(default_factory=dict)
+    """The same, for each unit of a signal."""
+    fade: float = 0.0
+    """The power of time by which the rate falls."""
+    fade_spread: float
+    """Its standard deviation among the scenarios."""
+    fade_by: Mapping[str, float] = field(default_factory=dict)
+    """Added to the log of both, for each unit of a signal."""
+    level_variance: float
+    """The doubt about the rate that no amount of data removes."""
+    sampling_share: float
+    """The weight of the doubt that comes of having seen few bugs."""
+
+
+RELEASED = Tuning(
+    curve_share=0.2,
+    level=0.1,
+    level_by={"overtaken": -0.85},
+    fade=1.8,
+    fade_spread=0.8,
+    fade_by={"shelf_life": -1.1},
+    level_variance=0.2,
+    sampling_share=0.4,
+)
+UNRELEASED = Tuning(
+    curve_share=0.2,
+    level=0.2,
+    level_by={"attention": -0.35, "tracker_surge": -0.6, "open_share": 0.3},
+    fade_spread=0.5,
+    level_variance=0.25,
+    sampling_share=1.0,
+)
+WINDOW = Tuning(
+    curve_share=0.1, level_by={"tracker_surge": -0.25}, fade_spread=0.5, level_variance=0.02, sampling_share=0.8
+)
+SERIES = Tuning(curve_share=0.6, fade=0.6, fade_spread=0.6, level_variance=0.1, sampling_share=0.5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AfterShipping:
+    """From earlier releases' first 90 days to the next one's."""
+
+    level: float
+    """Added to the mean of their log counts."""
+    run_up_power: float
+    """How far a busier run-up than theirs carries over."""
+    variance: float
+    """Of the rate, relative to its square."""
+
+
+AFTER_VERSION = AfterShipping(level=0.3, run_up_power=0.5, variance=0.8)
+AFTER_WINDOW = AfterShipping(level=0.0, run_up_power=0.8, variance=0.2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TargetRule:
+    """From where earlier releases stood as they shipped to the targets for the next."""
+
+    rate_slack: float
+    """Times the upper quartile of their last 30 days: a forecast must clear the target with room to spare."""
+    open_quantile: float
+    found_quantile: float
+
+
+TARGET_RULE = TargetRule(rate_slack=2.0, open_quantile=0.75, found_quantile=0.25)

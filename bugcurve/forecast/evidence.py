@@ -1,0 +1,102 @@
+"""From a series of counts, or a release in its tracker, to the evidence for an outlook."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bugcurve.defects import ProjectView, ReleaseView
+from bugcurve.forecast import constants, signals
+from bugcurve.forecast.constants import Tuning
+from bugcurve.forecast.outlook import MIDDLES, SCENARIOS, Evidence
+from bugcurve.forecast.posterior import PRIOR_BUGS, Posterior, burstiness, weigh
+from bugcurve.forecast.rates import calmed, daily, discounted
+from bugcurve.models.curve import Array
+
+SERIES_SPAN = 180.0
+"""A bare series is rescaled to this many days, so that its time unit does not matter."""
+
+_DEEPEST_FALL = -6.0  # A curve's log rate runs to minus infinity; real bugs never quite stop.
+_CURVE_HALF_LIFE = 120
+_CURVE_TEMPERATURE = 3
+_DAYS_TO_HALF_TRUST = 14  # A curve through a few days says little about months.
+_LEAST_FADE_DAYS = 60
+_RUN_UP_DAYS = 14  # Counted in the recent rate, so that a release has one on its first day.
+_SERIES_CURVE_HALF_LIFE = 0.2 * SERIES_SPAN
+_SERIES_RECENT_HALF_LIFE = 0.07 * SERIES_SPAN
+_SERIES_TEMPERATURE = 1
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Each stage of a release has its own kind of future."""
+
+    name: str
+    horizon_days: int
+    recent_half_life: int
+    tuning: Tuning
+
+
+RELEASED = Kind("released", 90, 30, constants.RELEASED)
+UNRELEASED = Kind("unreleased", 30, 10, constants.UNRELEASED)
+WINDOW = Kind("windows", 30, 20, constants.WINDOW)
+
+
+def kind_of(release: ReleaseView) -> Kind:
+    return {"released": RELEASED, "current": WINDOW, "superseded": WINDOW}.get(release.stage, UNRELEASED)
+
+
+def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence, Posterior]:
+    kind, last = kind_of(release), release.end.toordinal()
+    view = view.earlier(release.end) if release.stage == "superseded" else view
+    span = max(release.days, 1)
+    counts = calmed(daily(release.bugs.opened, last, span))
+    ends = np.arange(1.0, span + 1)
+    if kind is WINDOW:
+        # A window's bugs are the project's, which did not start afresh with it.
+        known = view.bugs.opened
+        recent = daily(known, last, max(min(last + 1 - known[0], 365) if len(known) else 0, _RUN_UP_DAYS))
+    else:
+        run_up = max(_RUN_UP_DAYS - span, 0)
+        recent = np.r_[daily(release.named.opened, last - span, run_up), daily(release.bugs.opened, last, span)]
+    bursts = burstiness(np.arange(1.0, len(recent) + 1), calmed(recent), _CURVE_HALF_LIFE, merge=7)
+    posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
+    wanted = [*kind.tuning.level_by, *kind.tuning.fade_by]
+    return _evidence(
+        posterior,
+        *discounted(calmed(recent), kind.recent_half_life),
+        bursts=bursts,
+        trust=span / (span + _DAYS_TO_HALF_TRUST),
+        fade_time=span / 2 + _LEAST_FADE_DAYS,
+        tracker={name: signals.SIGNALS[name](view, release) for name in wanted},
+    ), posterior
+
+
+def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:
+    ends = times / times[-1] * SERIES_SPAN
+    bursts = burstiness(ends, counts, SERIES_SPAN, merge=max(1, len(ends) // 24))
+    posterior = weigh(ends, counts, _SERIES_CURVE_HALF_LIFE, _SERIES_TEMPERATURE * bursts)
+    by_day = np.diff(np.interp(np.arange(SERIES_SPAN + 1), np.r_[0, ends], np.r_[0, np.cumsum(counts)]))
+    bugs, days = discounted(by_day, _SERIES_RECENT_HALF_LIFE)
+    return _evidence(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, tracker={}), posterior
+
+
+def _evidence(
+    posterior: Posterior,
+    bugs: float,
+    days: float,
+    *,
+    bursts: float,
+    trust: float,
+    fade_time: float,
+    tracker: Mapping[str, float],
+) -> Evidence:
+    log_rate = np.log((bugs + PRIOR_BUGS) / days)
+    return Evidence(
+        log_recent_rate=log_rate,
+        recent_bugs=np.asarray(bugs),
+        curves=trust * np.maximum(posterior.log_rates(MIDDLES, SCENARIOS) - log_rate, _DEEPEST_FALL),
+        burstiness=np.asarray(bursts),
+        fade_time=np.asarray(fade_time),
+        signals={name: np.asarray(value) for name, value in tracker.items()},
+    )

@@ -1,0 +1,75 @@
+"""A backtest as it is stored and published: the product's record on a project's own past."""
+
+from datetime import date
+from typing import Literal
+
+from bugcurve.forecast.documents import Document
+from bugcurve.records import Notice
+
+Question = Literal["released", "unreleased", "windows", "first_90_days"]
+
+
+class Accuracy(Document):
+    error: float
+    """The mean quantile loss on log(1 + bugs). Lower is better."""
+    coverage_90: float | None
+    """How often the 90% range held the truth, among the active cases. Null if there were none."""
+
+
+class CountRecord(Document):
+    """Forecasts of one kind, beside two simpler methods."""
+
+    question: Question
+    horizon_days: int
+    cases: int
+    active_cases: int
+    """Those with at least 5 bugs in the 30 days before. On a silent release any range covers."""
+    forecast: Accuracy
+    baseline: Accuracy
+    """The last 30 days' rate continues."""
+    best_curve: Accuracy
+    """The papers' best curve, with Poisson spread."""
+    error_vs_baseline: float | None
+    """Below 1 beats the baseline. Null if that made no error."""
+
+
+class Calls(Document):
+    called_ready: int
+    wrongly_ready: int
+    """Of those called ready, the ones that had not settled."""
+    recognised: int
+    """Of those that had settled, the ones called ready."""
+
+
+class SettlingRecord(Document):
+    """Released versions whose whole support window has been seen. Blockers play no part here."""
+
+    cases: int
+    settled: int
+    forecast: Calls
+    best_curve: Calls
+    brier: float
+    """The mean squared error of the probability."""
+
+
+class ShippingRecord(Document):
+    """How often the verdict was ready before a release that did ship."""
+
+    releases: int
+    ready_day_before: int
+    ready_90_days_before: int
+
+
+class Backtest(Document):
+    """Forecasts made on past days from what was known then, against what followed."""
+
+    schema_version: int
+    project: str
+    observed_until: date
+    summary: str
+    """How far to trust forecasts of this project, in a sentence or two."""
+    counts: tuple[CountRecord, ...]
+    """One for each question that had any case."""
+    settling: SettlingRecord | None
+    shipping: ShippingRecord | None
+    warnings: tuple[Notice, ...]

@@ -1,0 +1,121 @@
+"""Whole forecasts of releases, one or many at a time."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from numbers import Integral
+
+import numpy as np
+
+from bugcurve.defects import ProjectView, ReleaseView, project_notices
+from bugcurve.errors import InputError
+from bugcurve.forecast.cautions import cautions
+from bugcurve.forecast.checks import open_blockers
+from bugcurve.forecast.documents import SCHEMA_VERSION, Blocker, BugCount, FanPoint, Forecast, Freshness, ModelWeight
+from bugcurve.forecast.evidence import kind_of, release_evidence
+from bugcurve.forecast.outlook import Outlook, named_quantiles, outlook_from
+from bugcurve.forecast.papers import fit_curves, papers_answer, total_of
+from bugcurve.forecast.posterior import Posterior
+from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict import judge, trend_of
+from bugcurve.models import Fit
+from bugcurve.records import Notice
+
+_LONGEST_HORIZON = 36500
+_FAN_STEPS = np.array([1, 2, 4, 6, 9, 12]) / 12
+_MOST_BLOCKERS = 20
+
+
+def forecast_releases(
+    project: str,
+    asked: Sequence[tuple[ProjectView, ReleaseView]],
+    settings: ReadinessSettings,
+    horizon_days: int | None = None,
+    freshness: Freshness | None = None,
+    notices: Sequence[Notice] = (),
+) -> list[Forecast]:
+    """A forecast for each pair of a view and a release in it. Company makes it cheaper, and never changes it."""
+    if horizon_days is not None and not (isinstance(horizon_days, Integral) and 1 <= horizon_days <= _LONGEST_HORIZON):
+        raise InputError(
+            f"The horizon must be a whole number of days from 1 to {_LONGEST_HORIZON}, not {horizon_days}."
+        )
+    return [
+        _forecast(project, view, release, fits, settings, horizon_days, freshness, notices)
+        for (view, release), fits in zip(asked, fit_curves([release for _, release in asked]), strict=True)
+    ]
+
+
+def _forecast(
+    project: str,
+    view: ProjectView,
+    release: ReleaseView,
+    fits: dict[str, Fit],
+    settings: ReadinessSettings,
+    horizon_days: int | None,
+    freshness: Freshness | None,
+    notices: Sequence[Notice],
+) -> Forecast:
+    kind = kind_of(release)
+    horizon = int(horizon_days or kind.horizon_days)
+    evidence, posterior = release_evidence(view, release)
+    outlook = outlook_from(evidence, kind.tuning)
+    trend = trend_of(release, outlook)
+    judgement = judge(view, release, outlook, settings, trend, freshness)
+    fan = _fan(release, outlook, horizon)
+    remaining = None
+    if release.stage == "released":
+        remaining = BugCount(quantiles=named_quantiles(outlook.quantiles([settings.support_days])[0]))
+    return Forecast(
+        schema_version=SCHEMA_VERSION,
+        project=project,
+        release=release.name,
+        stage=release.stage,
+        as_of=view.day,
+        headline=judgement.headline,
+        released_on=release.released_on,
+        planned_for=release.planned_for,
+        found=release.found,
+        open=release.open,
+        last_30_days=count_in_last(MONTH, release.bugs.opened, release.end.toordinal()),
+        trend=trend,
+        horizon_days=horizon,
+        new_bugs=BugCount(quantiles=fan[-1].quantiles),
+        fan=fan,
+        remaining=remaining,
+        support_days=settings.support_days,
+        readiness=judgement.readiness,
+        shipping=judgement.shipping,
+        open_blockers=len(open_blockers(release)),
+        blockers=_blockers(view, release),
+        models=_models(posterior, fits, release),
+        papers=papers_answer(release, fits, horizon),
+        warnings=(*notices, *project_notices(view), *cautions(view, release, freshness)),
+        freshness=freshness,
+    )
+
+
+def _fan(release: ReleaseView, outlook: Outlook, horizon: int) -> tuple[FanPoint, ...]:
+    days = np.unique(np.ceil(horizon * _FAN_STEPS - 1e-9))
+    counts = np.vstack([np.zeros(5), outlook.quantiles(days)])
+    return tuple(
+        FanPoint(day=release.end + timedelta(ahead), quantiles=named_quantiles(row))
+        for ahead, row in zip([0, *days], counts, strict=True)
+    )
+
+
+def _blockers(view: ProjectView, release: ReleaseView) -> tuple[Blocker, ...]:
+    return tuple(
+        Blocker(
+            key=issue.key, title=issue.title, url=issue.url, opened=issue.created.astimezone(view.rules.zone).date()
+        )
+        for issue in view.issues(open_blockers(release)[:_MOST_BLOCKERS])
+    )
+
+
+def _models(posterior: Posterior, fits: Mapping[str, Fit], release: ReleaseView) -> tuple[ModelWeight, ...]:
+    return tuple(
+        ModelWeight(model=model, weight=weight, r2=round(fits[model].r2, 4), total=total_of(fits[model], release))
+        if model in fits
+        else ModelWeight(model=model, weight=weight)
+        for model, weight in posterior.model_weights().items()
+    )

@@ -1,0 +1,35 @@
+"""A forecast from nothing but a series of counts."""
+
+import math
+from numbers import Real
+
+from numpy.typing import ArrayLike
+
+from bugcurve.errors import InputError
+from bugcurve.forecast import constants
+from bugcurve.forecast.documents import CountsForecast, ModelWeight
+from bugcurve.forecast.evidence import SERIES_SPAN, series_evidence
+from bugcurve.forecast.outlook import named_quantiles, outlook_from
+from bugcurve.models.series import one_series
+
+_FARTHEST = 1000  # spans
+
+
+def forecast_counts(times: ArrayLike, counts: ArrayLike, horizon: float) -> CountsForecast:
+    """The bugs to come within `horizon` of the last time, in any time unit.
+
+    `counts[i]` bugs arrived in the interval ending at `times[i]`; the first interval starts at 0.
+    """
+    ends, found = one_series(times, counts)
+    spans = float(horizon) / ends[-1] if isinstance(horizon, Real) else math.nan
+    if not 0 < spans <= _FARTHEST:
+        raise InputError(
+            f"The horizon must be a number above 0 and at most {_FARTHEST} times the series' length, in the unit of "
+            f"the times, not {horizon!r}."
+        )
+    evidence, posterior = series_evidence(ends, found)
+    return CountsForecast(
+        quantiles=named_quantiles(outlook_from(evidence, constants.SERIES).quantiles([spans * SERIES_SPAN])[0]),
+        horizon=float(horizon),
+        models=tuple(ModelWeight(model=model, weight=weight) for model, weight in posterior.model_weights().items()),
+    )

@@ -1,0 +1,89 @@
+"""What a tracker knows about a release's future besides its own counts. Each signal is 0 when it has nothing to say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from bugcurve.defects import NEVER, Days, ProjectView, ReleaseView
+from bugcurve.defects.versions import Version, parse_version
+from bugcurve.forecast.posterior import PRIOR_BUGS
+from bugcurve.forecast.rates import MONTH, calmed, daily, discounted
+
+_YEAR = 365
+_USUAL_SHELF_LIFE = 100  # days; assumed until the project's own releases say otherwise
+_USUAL_WEIGHT = 5  # in bugs
+_SETTLING_IN_DAYS = 10  # keeps bugs of the release day itself from dominating a mean of logs
+
+
+@dataclass(frozen=True)
+class Mentions:
+    names: list[str]
+    shipped: Days
+    release: Days
+    opened: Days
+
+
+@lru_cache(maxsize=8)
+def _mentions(view: ProjectView) -> Mentions:
+    opened = [view.release(name).named.opened for name in view.names]
+    shipped = np.array([view.shipped[n].toordinal() if n in view.shipped else NEVER for n in view.names])
+    release = np.repeat(np.arange(len(opened)), [*map(len, opened)])
+    return Mentions(view.names, shipped, release, np.concatenate([np.zeros(0, int), *opened]))
+
+
+def shelf_life(view: ProjectView, release: ReleaseView) -> float:
+    """How long after shipping the project's other releases still draw bugs, as a log ratio to the usual."""
+    mentions = _mentions(view)
+    age = mentions.opened - mentions.shipped[mentions.release]
+    counted = (age >= 0) & (mentions.release != mentions.names.index(release.name))
+    recency = np.exp2((mentions.opened[counted] - view.day.toordinal()) / _YEAR)
+    log_ages = np.log((age[counted] + _SETTLING_IN_DAYS) / _USUAL_SHELF_LIFE)
+    return float((recency * log_ages).sum() / (recency.sum() + _USUAL_WEIGHT))
+
+
+def overtaken(view: ProjectView, release: ReleaseView) -> float:
+    """1 once a higher version has shipped, since users move on to it. Names without a version go by date."""
+    shipped = view.shipped if view.rules.group_patches else view.all_shipped
+    own = _version(release.name)
+    if own is None:
+        return float(any(day > release.start for day in view.shipped.values()))
+    return float(any(_is_higher(other, own) for other in map(_version, reversed(shipped)) if other))
+
+
+def attention(view: ProjectView, release: ReleaseView) -> float:
+    """Its recent bugs as a log ratio to the busiest version's. A version in the shadow tends to catch up."""
+    mentions, last = _mentions(view), view.day.toordinal()
+    busiest = np.bincount(mentions.release, np.exp2((mentions.opened - last) / MONTH)).max(initial=0)
+    own = np.exp2((release.named.opened - last) / MONTH).sum()
+    return float(np.log((own + PRIOR_BUGS) / (busiest + PRIOR_BUGS)))
+
+
+def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
+    """The whole tracker's last weeks as a log ratio to its last months. Surges and lulls tend to pass."""
+    opened, last = view.issues_opened, view.day.toordinal()
+    if not len(opened):
+        return 0.0
+    counts = calmed(daily(opened, last, min(last + 1 - opened[0], 2 * _YEAR)))
+    (lately, few_days), (before, many_days) = discounted(counts, 15), discounted(counts, 120)
+    usual = before / many_days * few_days
+    return float(np.log((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS)))
+
+
+def open_share(view: ProjectView, release: ReleaseView) -> float:
+    """A version with most of its bugs open is still being worked on."""
+    return float(release.named.is_open.sum() / max(len(release.named), 1))
+
+
+SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
+    signal.__name__: signal for signal in (shelf_life, overtaken, attention, tracker_surge, open_share)
+}
+
+_version = lru_cache(maxsize=4096)(parse_version)
+
+
+def _is_higher(other: Version, own: Version) -> bool:
+    # A bare number among dotted versions is a sprint or a year.
+    same_scheme = other.product == own.product and (len(other.numbers) > 1) == (len(own.numbers) > 1)
+    return same_scheme and (other.key[0], other.is_final) > (own.key[0], own.is_final)

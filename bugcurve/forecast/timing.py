@@ -1,0 +1,96 @@
+"""When a release will be ready: the chance, day by day, that its conditions have been met."""
+
+import math
+from dataclasses import dataclass
+from datetime import date, timedelta
+from statistics import NormalDist
+
+import numpy as np
+import scipy
+
+from bugcurve.defects import BugDays, ProjectView, ReleaseView
+from bugcurve.forecast.checks import open_blockers
+from bugcurve.forecast.documents import ReadyDate
+from bugcurve.forecast.outlook import Outlook
+from bugcurve.forecast.precedent import Targets
+from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.models.curve import Array
+
+_DAYS = np.r_[0, np.geomspace(3, 3 * 365, 24).round()]
+_RANGE = (0.1, 0.5, 0.9)
+_LEVEL_DRAWS = np.array([NormalDist().inv_cdf((at + 0.5) / 9) for at in range(9)])[:, None, None]
+_DAYS_TO_HALF_LEARN = 15  # how fast later forecasts come to see a rate that today's cannot
+
+
+@dataclass(frozen=True)
+class Timing:
+    chances: Array  # of having been ready by each of _DAYS
+
+    def chance_by(self, days: int) -> float:
+        return float(np.interp(days, _DAYS, self.chances))
+
+    def ready_date(self, today: date) -> ReadyDate | None:
+        """Given that it is not ready today. None unless more likely than not within three years."""
+        now = self.chances[0]
+        earliest, median, latest = (self._day_reaching(now + (1 - now) * share, today) for share in _RANGE)
+        return ReadyDate(earliest=earliest, median=median, latest=latest) if earliest and median else None
+
+    def _day_reaching(self, chance: float, today: date) -> date | None:
+        after = max(int(np.searchsorted(self.chances, chance)), 1)
+        if after == len(_DAYS):
+            return None
+        around = slice(after - 1, after + 1)
+        return today + timedelta(max(math.ceil(np.interp(chance, self.chances[around], _DAYS[around])), 1))
+
+
+def allowance(found: Array | int, share_found: float) -> Array:
+    """The most bugs that may follow `found` for those to remain `share_found` of all."""
+    return np.floor(np.multiply(found, 1 - share_found) / share_found + 1e-9)
+
+
+def settling(view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings) -> Timing:
+    so_far = outlook.expected(_DAYS)
+    to_come = outlook.expected(_DAYS + settings.support_days) - so_far
+    settled = outlook.chance_within(allowance(release.found + so_far, settings.share_found), to_come).mean(axis=0)
+    return Timing(np.maximum.accumulate(settled) * _blockers_cleared(view, release, settings.max_open_blockers))
+
+
+def passing(
+    view: ProjectView, release: ReleaseView, outlook: Outlook, targets: Targets, rate_figure: float, max_blockers: int
+) -> Timing:
+    """Follows the rate, backlog and tested checks along each scenario, at each of several levels of its rate."""
+    variance = np.log1p(outlook.level_variance)
+    levels = np.exp(np.sqrt(variance) * _LEVEL_DRAWS - variance / 2)
+    so_far = levels * outlook.expected(_DAYS)
+    next_month = levels * outlook.expected(_DAYS + MONTH) - so_far
+
+    # The rate check's figure moves with the mean that a forecast made on that day would see.
+    unlearned = np.exp2(-_DAYS / _DAYS_TO_HALF_LEARN)
+    change = unlearned + (1 - unlearned) * next_month / next_month[..., 0].mean()
+    slow_enough = (rate_figure + 0.5) * change < targets.max_new_bugs + 1
+
+    closing = _closing_rate(release.named, view.day.toordinal(), 3 * MONTH)
+    waited = _DAYS - (_DAYS[1:, None] + _DAYS[:-1, None]) / 2
+    unfixed = np.where(waited > 0, np.exp(-closing * np.abs(waited)), 0)
+    still_open = release.open * np.exp(-closing * _DAYS) + np.diff(so_far) @ unfixed
+    found = release.found + so_far
+    passes = slow_enough & (still_open.round() <= targets.max_open_share * found + 1e-9) & (found >= targets.min_found)
+    passed = np.logical_or.accumulate(passes, axis=-1).mean(axis=(0, 1))
+    return Timing(passed * _blockers_cleared(view, release, max_blockers))
+
+
+def _blockers_cleared(view: ProjectView, release: ReleaseView, allowed: int) -> Array:
+    """The chance that today's blockers are down to `allowed`, at the project's pace over the last year."""
+    blocking = len(open_blockers(release))
+    if blocking <= allowed:
+        return np.ones(len(_DAYS))
+    closing = _closing_rate(view.bugs[view.bugs.blocker], view.day.toordinal(), 365)
+    cleared: Array = scipy.special.bdtr(allowed, blocking, np.exp(-closing * _DAYS))
+    return cleared
+
+
+def _closing_rate(bugs: BugDays, last: int, days: int) -> float:
+    """Closings for each day that a bug was open, in the `days` up to `last`."""
+    days_open = np.minimum(bugs.closed, last) - np.maximum(bugs.opened, last - days)
+    return count_in_last(days, bugs.closed, last) / (float(np.maximum(days_open, 0).sum()) + 1)

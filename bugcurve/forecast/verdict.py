@@ -1,0 +1,204 @@
+"""From the checks to a verdict and its reasons."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bugcurve.defects import ProjectView, ReleaseView
+from bugcurve.forecast import constants, timing
+from bugcurve.forecast.checks import blockers_check, open_blockers, settled_check, shipping_checks
+from bugcurve.forecast.documents import BugCount, Check, Freshness, Readiness, ReadyDate, Shipping, Verdict
+from bugcurve.forecast.outlook import Outlook, named_quantiles
+from bugcurve.forecast.precedent import (
+    FIRST_DAYS,
+    LEAST_BUGS,
+    LEAST_RELEASES,
+    Targets,
+    after_shipping,
+    precedents,
+    run_up,
+    usual_aftermath,
+    usual_targets,
+)
+from bugcurve.forecast.rates import MONTH, calmed, count_in_last, daily
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.wording import counted, percent, sentence
+from bugcurve.models import laplace_trend
+
+Trend = Literal["falling", "not_falling", "rising"]
+
+_TREND_DAYS = 120
+_CLEAR_TREND = 1.64  # one-sided, at 5%
+
+
+@dataclass(frozen=True)
+class Judgement:
+    headline: str
+    readiness: Readiness
+    shipping: Shipping | None
+
+
+@dataclass(frozen=True)
+class _Findings:
+    checks: tuple[Check, ...] = ()
+    probability: float | None = None
+    probability_of: str | None = None
+    when: timing.Timing | None = None
+
+
+def trend_of(release: ReleaseView, outlook: Outlook) -> Trend:
+    """Laplace's test on the last four months, allowing for bursts."""
+    days = min(max(release.days, 1), _TREND_DAYS)
+    counts = calmed(daily(release.bugs.opened, release.end.toordinal(), days))
+    statistic = laplace_trend(np.arange(1, days + 1), counts).statistic / np.sqrt(outlook.burstiness)
+    return "falling" if statistic < -_CLEAR_TREND else "rising" if statistic > _CLEAR_TREND else "not_falling"
+
+
+def judge(
+    view: ProjectView,
+    release: ReleaseView,
+    outlook: Outlook,
+    settings: ReadinessSettings,
+    trend: Trend,
+    freshness: Freshness | None = None,
+) -> Judgement:
+    can_ship = release.stage in ("unreleased", "current")
+    findings = _Findings()
+    if release.stage == "released":
+        findings = _has_it_settled(view, release, outlook, settings)
+    elif can_ship:
+        findings = _can_it_ship(view, release, outlook, settings)
+    failed = [check for check in findings.checks if check.passed is False]
+    recent = _recent_bugs(release, trend)
+
+    verdict: Verdict
+    if doubt := _doubt(view, release, findings, freshness):
+        verdict, findings = "unknown", _Findings(findings.checks)
+        headline, reasons, ready_date = f"Cannot tell: {doubt}.", [sentence(doubt), sentence(recent)], None
+    elif failed:
+        verdict, ready_date = "not_ready", findings.when.ready_date(view.day) if findings.when else None
+        headline = f"Not ready: {'; '.join(_shortfall(check, recent) for check in failed)}."
+        reasons = [sentence(recent), *(check.summary for check in failed)]
+        if failed[0].name not in ("settled", "rate"):
+            reasons = [*reasons[1:], reasons[0]]
+        reasons += [_when(ready_date)] if findings.when else []
+    else:
+        verdict, ready_date = "ready", None
+        headline = f"Ready: {'all four checks pass' if can_ship else f'it has settled, with {recent}'}."
+        reasons = [*(check.summary for check in findings.checks), sentence(recent)]
+    if verdict == "not_ready" and not view.bugs.blocker.any():
+        reasons.append(findings.checks[-1].summary)
+
+    readiness = Readiness(
+        verdict=verdict,
+        probability=findings.probability,
+        probability_of=findings.probability_of,
+        confidence=settings.confidence,
+        reasons=tuple(reasons),
+        ready_date=ready_date,
+        checks=findings.checks,
+    )
+    return Judgement(headline, readiness, _shipping(view, release, findings) if can_ship else None)
+
+
+def _has_it_settled(
+    view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings
+) -> _Findings:
+    allowed = float(timing.allowance(release.found, settings.share_found))
+    probability = _published(outlook.chance_of_at_most(allowed, settings.support_days))
+    return _Findings(
+        (settled_check(probability, settings), blockers_check(view, len(open_blockers(release)), settings)),
+        probability,
+        f"the bugs found are at least {percent(settings.share_found)} of those plus the ones to be reported in the "
+        f"next {counted(settings.support_days, 'day')}",
+        timing.settling(view, release, outlook, settings),
+    )
+
+
+def _can_it_ship(view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings) -> _Findings:
+    rate, backlog, tested = shipping_checks(release, outlook, settings, usual_targets(precedents(view)))
+    checks = (rate, backlog, tested, blockers_check(view, len(open_blockers(release)), settings))
+    if rate.target is None:
+        return _Findings(checks)
+    when = None
+    if backlog.target is not None and tested.target is not None:
+        targets = Targets(int(rate.target), backlog.target, int(tested.target))
+        when = timing.passing(view, release, outlook, targets, rate.figure, settings.max_open_blockers)
+    claim = f"at most {counted(int(rate.target), 'new bug')}" if rate.target else "no new bugs"
+    probability = _published(outlook.chance_of_at_most(rate.target, MONTH))
+    return _Findings(checks, probability, f"the next {MONTH} days bring {claim}", when)
+
+
+def _published(probability: float) -> float:
+    """Rounded down, so that it reaches a confidence only if it truly does."""
+    return int(probability * 10_000) / 10_000
+
+
+def _doubt(view: ProjectView, release: ReleaseView, findings: _Findings, freshness: Freshness | None) -> str | None:
+    """Why there can be no verdict, and what would give one."""
+    if freshness and freshness.stale:
+        return f"the data is stale, as the last complete sync was {counted(freshness.age_days, 'day')} ago; sync again"
+    if release.stage == "undated":
+        return "it is released but has no release date; give one under release_dates in the config"
+    if release.stage == "dormant":
+        silence = view.day.toordinal() - int(release.named.opened[-1])
+        return f"it never shipped and has had no bug for {counted(silence, 'day')}, so it looks abandoned, not ready"
+    if release.stage == "superseded":
+        return f"a later release superseded this window, whose last day was {release.end}"
+    if release.found < LEAST_BUGS:
+        return f"too little data, with {counted(release.found, 'bug')} found where a verdict needs {LEAST_BUGS}"
+    unset = [check.setting for check in findings.checks if check.passed is None]
+    if unset and (findings.probability is None or all(check.passed is not False for check in findings.checks)):
+        return (
+            f"too few earlier releases to take targets from ({LEAST_RELEASES} are needed, each with {LEAST_BUGS} bugs "
+            f"before it shipped); set {', '.join(unset)} in the config"
+        )
+    return None
+
+
+def _recent_bugs(release: ReleaseView, trend: Trend) -> str:
+    bugs = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
+    clause = f"{counted(bugs, 'bug')} in {'its' if release.stage == 'superseded' else 'the'} last {MONTH} days"
+    return f"{clause} and {trend.replace('_', ' ')}" if bugs > 2 and release.days >= MONTH else clause
+
+
+def _shortfall(check: Check, recent: str) -> str:
+    match check.name:
+        case "settled":
+            return f"{recent}, and too many may still come"
+        case "rate":
+            return f"{recent}, and the next {MONTH} may bring more than {check.target:,.0f}"
+        case "backlog":
+            return f"{percent(check.figure)} of its bugs still open"
+        case "tested":
+            return f"too little tested, with {counted(int(check.figure), 'bug')} found of {check.target:,.0f}"
+        case "blockers":
+            return f"{counted(int(check.figure), 'blocker')} open"
+
+
+def _when(ready: ReadyDate | None) -> str:
+    if ready is None:
+        return "No ready date is in sight within three years."
+    latest = f"between {ready.earliest} and {ready.latest}" if ready.latest else f"not before {ready.earliest}"
+    return f"Expected to be ready around {ready.median}, and probably {latest}."
+
+
+def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> Shipping:
+    earlier, today = precedents(view), view.day.toordinal()
+    first_days = None
+    if aftermath := usual_aftermath(earlier, run_up(view, release)):
+        tuning = constants.AFTER_WINDOW if release.stage == "current" else constants.AFTER_VERSION
+        first_days = BugCount(quantiles=named_quantiles(after_shipping(*aftermath, tuning).quantiles([FIRST_DAYS])[0]))
+    chance = None
+    if release.planned_for and findings.when:
+        chance = round(findings.when.chance_by(release.planned_for.toordinal() - today), 2)
+    borrowed = any(check.target_source == "earlier_releases" for check in findings.checks)
+    weeks = min(MONTH, release.days) / 7
+    return Shipping(
+        targets_from=tuple(each.name for each in earlier if borrowed),
+        fixed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
+        opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
+        chance_by_planned_date=chance,
+        first_90_days=first_days,
+    )

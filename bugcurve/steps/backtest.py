@@ -1,0 +1,10 @@
+"""The backtest of a stored project."""
+
+from bugcurve.forecast import Backtest
+from bugcurve.forecast.backtest import backtest
+from bugcurve.progress import Progress, silent
+from bugcurve.steps.project import Project
+
+
+def backtest_project(project: Project, progress: Progress = silent) -> Backtest:
+    return backtest(project.name, project.observation().view(), project.config.readiness, progress)
