@@ -1,0 +1,155 @@
+"""A project's files, read whole and checked before anything is handed on."""
+
+import glob
+import os
+import re
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, datetime, timedelta
+from heapq import nlargest
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bugcurve.connectors.base import Connector, Cursor, Page, SyncContext
+from bugcurve.connectors.files.dates import DateColumns
+from bugcurve.connectors.files.issue_file import DATE_FIELDS, IssueFile, IssueLayout, api_issues, table_issues
+from bugcurve.connectors.files.layout import same_header, shown_headers
+from bugcurve.connectors.files.merging import merged, note_gaps
+from bugcurve.connectors.files.opening import open_file
+from bugcurve.connectors.files.reading import Reading, listed, quoted
+from bugcurve.connectors.files.releases import read_releases
+from bugcurve.connectors.files.table import Table
+from bugcurve.errors import InputError, did_you_mean
+from bugcurve.records import Issue, Release, SourceFacts
+
+if TYPE_CHECKING:
+    from bugcurve.connectors.files.source import FileSettings
+
+_WILDCARD = re.compile(r"[*?\[]")
+_SUSPICIOUS_SILENCE = timedelta(days=365)
+
+
+class FileConnector(Connector):
+    def __init__(self, settings: "FileSettings", context: SyncContext) -> None:
+        self._settings, self._context = settings, context
+        self._reading = reading = Reading(
+            encoding=settings.encoding, date_format=settings.date_format, skip_bad_rows=settings.skip_bad_rows
+        )
+        self._releases, release_headers = (
+            read_releases(settings.releases, settings.columns, reading) if settings.releases else ([], ())
+        )
+        files = self._issue_files(_paths(settings.issues, settings.releases))
+        self._issues = merged(files, reading)
+        self._refuse_missing_columns([*release_headers, *(header for file in files for header in file.headers)])
+        reading.refuse_bad_rows(none_left=not self._issues)
+        if not self._issues:
+            raise InputError(f"There are no issues in {listed(str(file.path) for file in files)}. Export them again.")
+        if not settings.releases:
+            self._releases = [*{release.name: release for file in files for release in file.releases}.values()]
+        note_gaps(files, self._issues, reading)
+        versions = {version for issue in self._issues for version in issue.affects_versions}
+        self._note_versions(versions, files)
+        observed_until = self._observed_until()
+        self._facts = SourceFacts(
+            names_versions=bool(versions),
+            labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
+            lists_releases=bool(self._releases),
+            observed_until=observed_until,
+            notices=reading.notices(),
+        )
+
+    def pages(self, cursor: Cursor | None) -> Iterator[Page]:
+        yield Page(self._issues, {}, len(self._issues))
+
+    def releases(self, stored: Sequence[Release]) -> list[Release]:
+        return self._releases
+
+    def facts(self) -> SourceFacts:
+        return self._facts
+
+    def _issue_files(self, paths: Sequence[Path]) -> list[IssueFile]:
+        settings, layout = self._settings, IssueLayout(self._settings.columns)
+        opened: list[IssueFile | Table] = []
+        last_pages: set[bool] = set()
+        for path in paths:
+            content = open_file(path, layout, self._reading, settings.sheet)
+            if isinstance(content, Table):
+                opened.append(content)
+            else:
+                opened.append(api_issues(content) or content.table(layout))
+                last_pages |= content.last_pages
+            if len(paths) > 1:
+                self._context.progress("Files read", len(opened), len(paths))
+        if last_pages == {False}:
+            self._reading.note("incomplete_export", "The saved pages lack the search's last one. Save the rest too.")
+        dates = {table.path: DateColumns(table, DATE_FIELDS) for table in opened if isinstance(table, Table)}
+        names = [release.name for release in self._releases]
+        return [
+            file
+            if isinstance(file, IssueFile)
+            else table_issues(
+                file,
+                dates[file.path],
+                [*dates.values()],
+                zone=self._context.zone,
+                releases=names,
+                closed_statuses=settings.closed_statuses,
+            )
+            for file in opened
+        ]
+
+    def _refuse_missing_columns(self, headers: Sequence[str]) -> None:
+        """One file may lack a column, since JIRA leaves out a list that none of its rows fills."""
+        for field, wanted in self._settings.columns.items():
+            if wanted and not any(same_header(wanted, header) for header in headers):
+                hint = did_you_mean(wanted, headers) or f" The columns are {shown_headers(headers)}."
+                raise InputError(f"columns.{field} is {wanted!r}, but no file has such a column.{hint}")
+
+    def _note_versions(self, versions: Collection[str], files: Sequence[IssueFile]) -> None:
+        if not versions and not all(file.from_github for file in files):
+            self._reading.note(
+                "no_affected_versions",
+                "No issue names an affected version, so bugs are counted by window: from one release's day to the "
+                "next. To count by version, export Affects Version/s, or name its column in columns.",
+            )
+        unlisted = sorted({*versions} - {release.name for release in self._releases})
+        if unlisted and self._settings.releases and self._releases:
+            message = f"lacks versions that issues name, so they count as unreleased: {listed(map(quoted, unlisted))}."
+            self._reading.note("unlisted_versions", message, self._settings.releases)
+
+    def _observed_until(self) -> date:
+        zone, given = self._context.zone, self._settings.observed_until
+        if given and given > datetime.now(zone).date() + timedelta(days=1):
+            raise InputError(f"observed_until is {given}, which is in the future. Set it to the day of the export.")
+        if given:
+            return given
+        newest, *others = nlargest(2, self._issues, key=_opened)
+        day = newest.created.astimezone(zone).date()
+        if others and newest.created - others[0].created > _SUSPICIOUS_SILENCE:
+            self._reading.note(
+                "late_last_issue",
+                f"Observation ends on {day}, when {quoted(newest.key)} was opened, over a year after any other "
+                "issue. If that date is a slip, the silence before it is not real: correct it, or set observed_until.",
+            )
+        return day
+
+
+def _opened(issue: Issue) -> datetime:
+    return issue.created
+
+
+def _paths(patterns: Sequence[Path], releases: Path | None) -> list[Path]:
+    return [*dict.fromkeys(path for pattern in patterns for path in _matches(pattern, releases))]
+
+
+def _matches(pattern: Path, releases: Path | None) -> list[Path]:
+    # Only the part that does not exist is a pattern: a real folder may have brackets in its name.
+    folder = next((parent for parent in (pattern, *pattern.parents) if os.path.exists(parent)), pattern)  # noqa: PTH110
+    rest = str(pattern.relative_to(folder))
+    if not _WILDCARD.search(rest):
+        return [pattern]
+    found = [folder / name for name in sorted(glob.glob(rest, root_dir=folder, recursive=True))]  # noqa: PTH207
+    # Excel keeps a lock file, ~$name, beside an open workbook.
+    files = [path for path in found if path.is_file() and path != releases and not path.name.startswith("~$")]
+    if not files:
+        raise InputError(f"No file matches {pattern}.")
+    return files

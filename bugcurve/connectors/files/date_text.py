@@ -1,0 +1,106 @@
+"""What one written date could mean. Which meaning holds is settled for a whole column, in `dates`."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import lru_cache
+from typing import Literal, cast
+
+from bugcurve.connectors.files.words import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, folded
+
+Order = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
+
+# Only abbreviations that name a single offset: CST and IST name several.
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "est": -5, "edt": -4}
+_ZONE_HOURS |= {"pst": -8, "pdt": -7, "jst": 9}
+_CLOCK = re.compile(
+    r"(?<!\d)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"(?:\s*(?P<half>[ap])\.?\s?m\b\.?)?"
+    rf"(?:\s*(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?"
+    r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?",
+    re.IGNORECASE,
+)
+_TOKEN = re.compile(r"\d+|[^\W\d_]+")
+_FORMAT_PART = re.compile(r"(?P<d>%-?[de]|\b[dD]{1,2}\b)|(?P<m>%-?[mbB]|(?<![%:])\b(?:M+|m+)\b)|(?P<y>%[yY]|\b[yY]+\b)")
+_NAMED_ORDERS: dict[str, Order] = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd"}
+_EXCEL_DAY_ZERO = datetime.fromisoformat("1899-12-30")
+_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{9,13}(?:\.\d+)?")
+
+
+def order_of(date_format: str) -> Order:
+    """From `day-first`, from a strptime pattern, or from a pattern as JIRA and Excel show them."""
+    parts = dict.fromkeys(str(part.lastgroup) for part in _FORMAT_PART.finditer(date_format))
+    order = _NAMED_ORDERS.get(folded(date_format)) or "".join(parts)
+    if order not in ORDERS:
+        raise ValueError("must be 'day-first', 'month-first', 'year-first', or a pattern such as '%d/%m/%Y %H:%M'")
+    return cast(Order, order)
+
+
+def split_clock(text: str) -> tuple[str, time | None]:
+    """The text of the day, and the time of day if there is one. Raises ValueError for an impossible time."""
+    clock = _CLOCK.search(text)
+    if clock is None:
+        return text, None
+    hour = int(clock["hour"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + (12 if clock["half"] in "pP" else 0)
+    zone = None
+    if clock["sign"]:
+        offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
+        zone = timezone(-offset if clock["sign"] == "-" else offset)
+    elif clock["zone"]:
+        zone = timezone(timedelta(hours=_ZONE_HOURS[folded(clock["zone"])]))
+    microsecond = int((clock["fraction"] or "").ljust(6, "0")[:6])
+    rest = f"{text[: clock.start()]} {text[clock.end() :]}".strip()
+    return rest, time(hour, int(clock["minute"]), int(clock["second"] or 0), microsecond, zone)
+
+
+@lru_cache(maxsize=16384)
+def readings(day_text: str) -> dict[Order, date]:
+    """The day that the text is under each order that allows it."""
+    tokens = [token for token in map(folded, _TOKEN.findall(day_text)) if token not in DATE_FILLERS]
+    if len(tokens) == 4 and any(name.startswith(tokens[0]) for name in WEEKDAY_NAMES):
+        del tokens[0]
+    if len(tokens) == 1 and len(tokens[0]) == 8:
+        tokens = [tokens[0][:4], tokens[0][4:6], tokens[0][6:]]
+    if len(tokens) != 3:
+        return {}
+    first, middle, last = tokens
+    # Year, month and day.
+    meanings = {"dmy": (last, middle, first), "mdy": (last, first, middle), "ymd": (first, middle, last)}
+    if first.isalpha():
+        meanings = dict.fromkeys(ORDERS, meanings["mdy"])
+    elif len(first) == 4:
+        meanings = dict.fromkeys(ORDERS, meanings["ymd"])
+    elif middle.isalpha():
+        meanings |= dict.fromkeys(ORDERS if len(last) == 4 else ORDERS[:2], meanings["dmy"])
+    return {order: day for order in ORDERS if (day := _day(*meanings[order]))}
+
+
+def month_number(name: str) -> int | None:
+    """From a name or any start of one that fits a single month."""
+    months = [number for number, names in enumerate(MONTH_NAMES, 1) if any(n.startswith(name) for n in names)]
+    return months[0] if len(name) >= 3 and len(months) == 1 else None
+
+
+def full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year >= 70 else 2000)
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    if len(year) in (2, 4):
+        with suppress(ValueError, OverflowError):
+            return date(full_year(year), month_number(month) or int(month), int(day))
+    return None
+
+
+def from_number(text: str) -> datetime | None:
+    """A date that lost its format in Excel, or Unix time in seconds or milliseconds."""
+    if not _NUMBER.fullmatch(text):
+        return None
+    number = float(text.replace(",", "."))
+    if number < 100_000:
+        return _EXCEL_DAY_ZERO + timedelta(seconds=round(number * 86400))
+    return datetime.fromtimestamp(number / 1000 if number > 1e11 else number, UTC)

@@ -1,0 +1,118 @@
+"""From the rows below a header to a table: leaves out what is not data, and rejects rows of the wrong shape."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from bugcurve.connectors.files import limits
+from bugcurve.connectors.files.cells import SEPARATOR, Row, tidied
+from bugcurve.connectors.files.layout import Layout
+from bugcurve.connectors.files.reading import quoted
+from bugcurve.connectors.files.table import Column, Table, joined
+from bugcurve.connectors.files.words import LIST_FIELDS
+
+_FOOTER_START = re.compile(
+    r"(?P<jira>g[eé]n[eé]r|gerad|erstellt|erzeugt)"
+    r"|(?:(?:grand |sub)?totale?s?|total g[eé]\w+|sum|suma|soma|somme|summe|gesamt\w*|average|mean)\W*$",
+    re.IGNORECASE,
+)
+_JIRA_VERSION = re.compile(r"\bjira \d[\w.-]*#\d|\busing jira\b", re.IGNORECASE)
+_FIGURE = re.compile(r"[\d., %]*")
+_REMARK = re.compile(r"[#*] ?[^\W\d]|.*: |(?:\S+ ){3}")
+
+
+def without_empty(rows: Iterator[Row], table: Table) -> Iterator[Row]:
+    for count, row in enumerate(rows):
+        if count > limits.MAX_ROWS:
+            raise limits.past_limit(table.path, limits.MAX_ROWS, "rows", "Split it into several files.")
+        if any(row[1]):
+            yield row
+
+
+def fill(table: Table, layout: Layout, names: Sequence[str], rows: Iterator[Row], *, ends_cleanly: bool) -> None:
+    """Exports joined end to end each bring their own header, and JIRA's differ in their repeated columns."""
+    section = _Section(layout, names)
+    for number, cells in rows:
+        lead = next(filter(None, cells))
+        if lead.lstrip('\ufeff"').rstrip('"') == section.lead:
+            again = [cell.lstrip("\ufeff").strip('"') for cell in cells]
+            if layout.fields(again).keys() & section.fields.keys() >= {*section.fields} - {*LIST_FIELDS}:
+                section.add_to(table, ends_cleanly=True)
+                section = _Section(layout, again)
+                continue
+        if footer := _FOOTER_START.match(lead):
+            if footer["jira"] and _JIRA_VERSION.search(" ".join(cells)) and len(cells) - cells.count("") <= 3:
+                continue
+            if not footer["jira"] and all(_FIGURE.fullmatch(cell) for cell in cells if cell is not lead):
+                table.note("rows_ignored", f"{table.unit} {number} ({quoted(lead)}) is a total, so was left out.")
+                continue
+        section.add(number, cells, lead)
+    section.add_to(table, ends_cleanly=ends_cleanly)
+
+
+class _Section:
+    """The rows under one header. Only the columns that are understood are kept."""
+
+    def __init__(self, layout: Layout, names: Sequence[str]) -> None:
+        self.names = names
+        self.lead = next(filter(None, names), None)
+        self.fields = layout.fields(names)
+        self._kept: dict[int, list[str]] = {at: [] for positions in self.fields.values() for at in positions}
+        self._numbers: list[int] = []
+        self._widths: list[int] = []
+        self._overflowing: set[int] = set()
+        self._closing_remarks: list[str] = []
+        self._has_empty_last_cell = False
+
+    def add(self, number: int, cells: list[str], lead: str) -> None:
+        width = len(cells)
+        if cells.count("") == width - 1 and len(self.names) > 1 and _REMARK.match(lead):
+            self._closing_remarks.append(lead)
+        elif self._closing_remarks:
+            self._closing_remarks = []
+        if any(cells[len(self.names) :]):
+            self._overflowing.add(len(self._numbers))
+        self._has_empty_last_cell |= width == len(self.names) and not cells[-1]
+        self._numbers.append(number)
+        self._widths.append(width)
+        for position, column in self._kept.items():
+            column.append(cells[position] if position < width else "")
+
+    def add_to(self, table: Table, *, ends_cleanly: bool) -> None:
+        count, first = len(self._numbers) - len(self._closing_remarks), len(table)
+        if self._closing_remarks:
+            where = f"{table.unit} {self._numbers[count]} ({quoted(self._closing_remarks[0])})"
+            table.note("rows_ignored", f"the text from {where} on was taken for a remark, and left out.")
+        table.headers += self.names
+        columns = {field: self._column(positions, count) for field, positions in self.fields.items()}
+        table.extend(self._numbers[:count], columns)
+        for row, problem in self._misshapen(count, table.delimiter, ends_cleanly):
+            table.reject(first + row, None, problem)
+        for field, column in columns.items():
+            if column.separated and field not in LIST_FIELDS:
+                for row in (row for row, cell in enumerate(column.cells) if SEPARATOR in cell):
+                    table.reject(first + row, field, "two columns have this header, and differ. Rename one of them.")
+
+    def _column(self, positions: list[int], count: int) -> Column:
+        parts = [[*map(tidied, self._kept[position][:count])] for position in positions]
+        header = self.names[positions[0]] or str(positions[0] + 1)
+        if len(parts) == 1:
+            return Column(header, parts[0])
+        return Column(header, [*map(joined, zip(*parts, strict=True))], separated=True)
+
+    def _misshapen(self, count: int, delimiter: str, ends_cleanly: bool) -> Iterator[tuple[int, str]]:
+        if not delimiter or not count:  # a workbook's cells cannot slip into the next column
+            return
+        expected, widths = len(self.names), self._widths[:count]
+        frequency = Counter(widths)
+        usual = frequency.most_common(1)[0][0]
+        # Some programs drop a row's empty last cells. A short row is a fault only among rows that keep them.
+        keeps_empty_cells = self._has_empty_last_cell and frequency[expected] >= 0.95 * (count - 1)
+        for row, width in enumerate(widths):
+            shape = f"has {width} cells where the header has {expected}."
+            if row in self._overflowing or width > max(expected, usual):
+                yield row, f"{shape} Put quotes around a cell that holds {delimiter!r}."
+            elif width < expected and row == count - 1 and not ends_cleanly and frequency[expected] == count - 1 > 0:
+                yield row, f"{shape} If the file is cut off, export it again."
+            elif width < expected and keeps_empty_cells:
+                yield row, f"{shape} Add the missing cells, or put quotes around text that has several lines."

@@ -1,0 +1,79 @@
+"""Columns of numbers. Whether a comma or a point marks decimals is settled for all of a table's numbers at once."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from bugcurve.connectors.files.cells import Number
+from bugcurve.connectors.files.reading import quoted
+from bugcurve.connectors.files.table import BadCellError, Table
+
+
+def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’\u202f\u2009]\d{{3}})+"
+    return re.compile(rf"[+\-−]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_STYLES = {".": _written_with(".", ","), ",": _written_with(",", ".")}
+
+
+def is_number(cell: str) -> bool:
+    return _value(cell, ".") is not None or _value(cell, ",") is not None
+
+
+def _value(cell: str, decimal: str) -> float | None:
+    if isinstance(cell, Number):
+        decimal = "."
+    if len(cell) > 40 or not _STYLES[decimal].fullmatch(cell):
+        return None
+    value = float(re.sub(rf"[^\d{decimal}eE+-]", "", cell.replace("−", "-")).replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def read_numbers(table: Table, name: str, *, whole: bool, required: bool = True) -> list[float | None]:
+    """`whole` says that the column counts things, so that fractions are unlikely."""
+    decimal = table.reading.decimal or _decimal_mark(table, name, whole)
+
+    def parse(cell: str) -> float:
+        value = _value(cell, decimal)
+        if value is None:
+            raise BadCellError(f"is not a number{f' with {decimal!r} for decimals' * is_number(cell)}.")
+        return value
+
+    return table.parsed(name, parse, required=required)
+
+
+def _decimal_mark(table: Table, name: str, whole: bool) -> str:
+    cells = table.cells(name)
+    # Of the other columns, only a comma tells: a point may be part of a version.
+    others = _marks_shown([cell for other in table.columns for cell in table.cells(other)]) - {"."}
+    if shown := _marks_shown(cells):
+        return shown.pop() if len(shown) == 1 else "."
+    doubtful = next((row for row, cell in enumerate(cells) if _value(cell, ".") != _value(cell, ",")), None)
+    if doubtful is None:
+        return "."
+    cell = cells[doubtful]
+    mark, other_mark = (",", ".") if "," in cell else (".", ",")
+    if others:
+        return ","
+    if not whole and mark == "." and table.delimiter != ";":
+        return "."
+    if whole and (mark, table.delimiter) in ((",", ","), (",", "\t"), (",", ""), (".", ";")) and _has_plain(cells):
+        table.note("thousands", f"{quoted(cell)} was read as {_value(cell, other_mark):.0f}. If not, give --decimal.")
+        return other_mark
+    raise table.error(
+        doubtful,
+        name,
+        f"{quoted(cell)} could be {_value(cell, mark):g} or {_value(cell, other_mark):g}. "
+        "Give the mark for decimals: --decimal . or --decimal ,",
+    )
+
+
+def _marks_shown(cells: Sequence[str]) -> set[str]:
+    possible = ([mark for mark in _STYLES if _value(cell, mark) is not None] for cell in set(cells))
+    return {marks[0] for marks in possible if len(marks) == 1}
+
+
+def _has_plain(cells: Sequence[str]) -> bool:
+    """Under a format with three decimals, every number would have the mark."""
+    return any(cell.isdigit() for cell in cells)

@@ -1,0 +1,126 @@
+"""From a path to bytes, and from bytes to text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from bugcurve.connectors.files import limits
+from bugcurve.connectors.files.reading import Reading, quoted
+from bugcurve.errors import InputError, did_you_mean
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as CSV, or as .xlsx with no password",
+    b"\x1f\x8b": "compressed. Unpack it first",
+    b"%PDF": "a PDF. Export the data as CSV",
+}
+_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950, 850)), "gb18030", "mac_roman"]
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+# What gives another code page away when it is read as the western one: a run of accents, or a sign within a word.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7fÀ-ÿœŒ’‘´–—…\xa0][A-Za-z]|[a-z][À-ÖØ-Þ]")
+_SAMPLE_BYTES = 200_000
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = path.stat().st_size
+            # A pipe has no size.
+            raw = b"" if size > limits.MAX_BYTES else file.read(size or limits.MAX_BYTES + 1)
+    except FileNotFoundError:
+        neighbours = [other.name for other in path.parent.glob("*")]
+        raise InputError(f"There is no file {path}.{did_you_mean(path.name, neighbours)}") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    if max(size, len(raw)) > limits.MAX_BYTES:
+        raise limits.past_limit(path, limits.MAX_BYTES, "bytes")
+    return raw
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError("is not an encoding such as 'utf-8', 'cp1252' or 'shift_jis'") from None
+    return name
+
+
+def decoded(raw: bytes, path: Path, reading: Reading) -> str:
+    for signature, format_and_fix in _OTHER_FORMATS.items():
+        if raw.startswith(signature):
+            raise InputError(f"{path} is {format_and_fix}.")
+    encoding = _unicode_encoding(raw) or reading.encoding or _declared_encoding(raw) or _guess(raw, path, reading)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeError as error:
+        line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not {encoding} text. Save the file as UTF-8, or set encoding (--encoding)."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text[:200]:
+        raise InputError(f"{path} is not a text file. Save it as CSV or .xlsx.")
+    if not text or text.isspace():
+        raise InputError(f"{path} is empty. Export it again.")
+    return text
+
+
+def _unicode_encoding(raw: bytes) -> str | None:
+    """What the bytes themselves show. It outranks the setting, which may be meant for another of the files."""
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    if raw.isascii():
+        return None
+    # Other encodings rarely form a UTF-8 character by chance, so a file with more of them than faults is UTF-8.
+    lenient = raw.decode("utf-8", "replace")
+    faults = lenient.count("\ufffd") - raw.count("\ufffd".encode())
+    characters = len(lenient) - len(lenient.encode("ascii", "ignore")) - faults
+    return "utf-8" if characters > 2 * faults else None
+
+
+def _declared_encoding(raw: bytes) -> str | None:
+    declared = _XML_ENCODING.match(raw[:200])
+    try:
+        name = codecs.lookup(known_encoding(declared[1].decode())).name if declared else None
+    except ValueError:
+        return None
+    # An editor that saves in another encoding leaves the declaration as it was.
+    return None if name is None or name.startswith("utf") else name
+
+
+def _guess(raw: bytes, path: Path, reading: Reading) -> str:
+    if raw.isascii():
+        return "utf-8"
+    sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    words = [*dict.fromkeys(_FOREIGN_WORD.findall(sample))] or [sample[:20]]
+    western = [word.decode("cp1252", "replace") for word in words]
+    odd = sum("\ufffd" in word or _NOT_WESTERN.search(word) is not None for word in western)
+    encoding = "cp1252"
+    # The detector mistakes a few western accents for other code pages, so it is asked only when they look wrong.
+    if odd > len(words) / 10:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words[:-1] or words), cp_isolation=_CODE_PAGES).best()
+        if best is None:
+            return "utf-8"  # which fails, naming the line and the setting
+        encoding = best.encoding
+    example = quoted(words[0].decode(encoding, "replace"))
+    message = (
+        f"not UTF-8, so read as {encoding}, which gives {example}. If that looks wrong, set encoding (--encoding)."
+    )
+    reading.note("encoding_guessed", message, path)
+    return encoding
