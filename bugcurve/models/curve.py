@@ -40,7 +40,7 @@ class Curve(ABC):
     starts: ClassVar[Array]
     """Candidate starting points, a row each."""
     searches: ClassVar[int] = 1
-    """How many of the best starts to search from; more than one for a curve with rival optima."""
+    """`starts` is cut into this many equal runs, and the best of each is searched from. More find rival optima."""
     has_total: ClassVar[bool] = True
     per_user: ClassVar[tuple[str, ...]] = ()
     """The published parameters that are rates per user, for a model with users."""

@@ -137,7 +137,7 @@ def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array
         *curves, bins = np.nonzero(lost)
         start, end = edges[curves[-1], bins, None], edges[curves[-1], bins + 1, None]
         half = (end - start) / 2
-        integrated = (curve[tuple(curves)].slope(start + half * (1 + _GAUSS_NODES)) * half) @ _GAUSS_WEIGHTS
+        integrated = np.vecdot(curve[tuple(curves)].slope(start + half * (1 + _GAUSS_NODES)) * half, _GAUSS_WEIGHTS)
         subtracted = gains[lost]
         gains[lost] = np.where(subtracted < 1e-7 * level[(*curves, bins)], integrated, subtracted)
     return gains

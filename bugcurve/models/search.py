@@ -12,8 +12,8 @@ from bugcurve.models.estimators import Estimator
 _PROBE = 1e-6
 _TOLERANCE = 1e-9
 _NEGLIGIBLE = 1e-18
-_LONGEST_STEP = 2.0
-_MAX_STEPS = 200
+_MAX_STEPS = 400
+_PATIENCE = 100
 _GRID_CELLS = 32768
 
 
@@ -35,7 +35,7 @@ class _Space:
 @lru_cache(maxsize=64)
 def _space(family: type[Curve], ranges: tuple[Range, ...]) -> _Space:
     low, high, knees = np.array(ranges, dtype=float).T
-    starts = np.unique(np.clip(family.starts, low, high), axis=0)
+    starts = np.clip(family.starts, low, high)
     return _Space(family, knees, np.log1p(low / knees), np.log1p(high / knees), np.log1p(starts / knees))
 
 
@@ -45,8 +45,9 @@ def best_shapes(
     """The shape parameters of each series, a row each, and whether they lie at a boundary."""
     space = _space(family, ranges)
     series = np.arange(len(estimator.edges))
-    ranked = np.argsort(_costs(space, estimator, space.starts[:, None], exact=False), axis=0, kind="stable")
-    starts = space.starts[ranked[: family.searches].ravel()]
+    start_costs = _costs(space, estimator, space.starts[:, None], exact=False).reshape(family.searches, -1, len(series))
+    chosen = start_costs.argmin(axis=1) + np.arange(0, len(space.starts), start_costs.shape[1])[:, None]
+    starts = space.starts[chosen.ravel()]
     points, costs = _descend(space, estimator.take(np.tile(series, family.searches)), starts)
     best = costs.reshape(family.searches, -1).argmin(axis=0) * len(series) + series
     return np.expm1(points[best]) * space.knees, _at_boundary(space, estimator, points[best], costs[best])
@@ -66,6 +67,19 @@ def _at_boundary(space: _Space, estimator: Estimator, points: Array, costs: Arra
     return np.asarray(_costs(space, estimator, moved).min(axis=0) <= costs * (1 + 1e-7) + 1e-14)
 
 
+def _corrected(curvature: Array, moved: Array, turned: Array, slow: NDArray[np.bool_]) -> Array:
+    """Gauss-Newton and Fisher scoring crawl when the model fits badly, as most do on real trackers.
+
+    One BFGS update makes their curvature agree with how the gradient really turned (after Al-Baali and Fletcher).
+    """
+    foreseen = np.matvec(curvature, moved)
+    expected, actual = np.vecdot(foreseen, moved), np.vecdot(turned, moved)
+    usable = slow & (actual > 1e-3 * expected) & (expected > 0)
+    added, removed = turned / np.sqrt(actual)[:, None], foreseen / np.sqrt(expected)[:, None]
+    updated = curvature + added[:, None] * added[:, :, None] - removed[:, None] * removed[:, :, None]
+    return np.where(usable[:, None, None], updated, curvature)
+
+
 def _descend(space: _Space, estimator: Estimator, points: Array) -> tuple[Array, Array]:
     """Levenberg-Marquardt inside the box. Series drop out of the arrays as they finish."""
     identity = np.eye(points.shape[1])
@@ -81,12 +95,17 @@ def _descend(space: _Space, estimator: Estimator, points: Array) -> tuple[Array,
     best_points, best_costs = points.copy(), cost.copy()
     active = np.arange(len(points))
     damping = np.full(len(points), 1e-3)
-    for _ in range(_MAX_STEPS):
+    for taken in range(_MAX_STEPS):
         free = np.where(gradient > 0, points > space.low, points < space.high)
-        ridge = damping[:, None] * curvature.diagonal(0, 1, 2) + np.abs(gradient) / _LONGEST_STEP + 1e-30
+        ridge = damping[:, None] * curvature.diagonal(0, 1, 2) + np.abs(gradient) / (2 + points / 2) + 1e-30
         system = curvature * (free[:, None] & free[:, :, None]) + ridge[:, None] * identity
         step = np.linalg.solve(system, (gradient * free)[..., None])[..., 0]
         going = np.vecdot(gradient, step) > _TOLERANCE * cost + _NEGLIGIBLE
+        if space.family.searches > 1 and taken > 5:
+            # Give up on a start that trails the series' leader, by a margin that narrows as the search goes on.
+            best_costs[active] = cost
+            leaders = np.fmin.reduce(best_costs.reshape(space.family.searches, -1))
+            going &= cost <= leaders[active % len(leaders)] * (1 + _PATIENCE / taken**2)
         if not going.all():
             best_points[active], best_costs[active] = points, cost
             keep = np.flatnonzero(going)
@@ -99,11 +118,14 @@ def _descend(space: _Space, estimator: Estimator, points: Array) -> tuple[Array,
         trial = np.minimum(np.maximum(points - step, space.low), space.high)
         trial_cost, trial_gradient, trial_curvature = measure(trial)
         better = trial_cost < cost
-        good = cost - trial_cost > 0.125 * np.vecdot(gradient, points - trial)
+        moved = trial - points
+        good = trial_cost - cost < 0.125 * np.vecdot(gradient, moved)
+        slow = trial_cost > 0.8 * cost
+        np.copyto(curvature, trial_curvature, where=(better & (~slow | (taken < 2)))[:, None, None])
+        curvature = _corrected(curvature, moved, trial_gradient - gradient, slow & (trial_cost < 1.2 * cost))
         damping = np.where(better & good, np.maximum(damping / 5, 1e-12), damping * 10)
         np.copyto(points, trial, where=better[:, None])
         np.copyto(cost, trial_cost, where=better)
         np.copyto(gradient, trial_gradient, where=better[:, None])
-        np.copyto(curvature, trial_curvature, where=better[:, None, None])
     best_points[active], best_costs[active] = points, cost
     return best_points, np.fmin(best_costs, np.inf)

@@ -4,14 +4,23 @@ from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bugcurve.models.curve import END, Array, Curve, Range
+from bugcurve.models.curve import END, Array, Curve, Range, grid
 from bugcurve.models.curves.inflection_s import InflectionS
 
-ADOPTION = (Range(1e-4, 1e4), Range(0, 1e3, knee=0.3))
-PER_USER = Range(1e-4, 1e200)
-ADOPTION_STARTS = ([0.3, 2, 5, 12, 30, 100], [0, 0.05, 0.12, 0.25, 0.45, 0.7, 1.3])
-DETECTION_STARTS = [0.01, 1, 3, 10, 50, 1e3, 1e6]
+BASS_RANGES = (Range(1e-4, 1e5), Range(0, 1e3, knee=0.03), Range(1e-6, 100, knee=0.3))
+_STEEPNESS, _DELAYS = [0.3, 3, 10, 40], [0.003, 0.008, 0.02, 0.04, 0.08, 0.16, 0.3, 0.5, 0.75, 0.95, 1.4]
+
+
+def bass_starts(*others: ArrayLike) -> Array:
+    """For each adoption curve, one run of starts that detect bugs as the users come and one that detects them earlier."""
+    rows = []
+    for steepness, delay in grid(_STEEPNESS, _DELAYS):
+        early = np.exp(steepness * np.array([0.4, 0.7, 1, 1])) * [15, 15, 15, 300]
+        leads = np.log1p([0.01, 1, 3, 8, *early]) / (1 + steepness * np.tanh(delay) / delay)
+        rows.append(grid([steepness / delay], [delay], leads, *others))
+    return np.concatenate(rows)
 
 
 @dataclass(frozen=True)
@@ -22,11 +31,11 @@ class Bass(Curve):
     """p + q."""
     delay: Array
     """ln(1 + q/p) / (p + q)."""
-    detection: Array
-    """b, per unit of users."""
+    lead: Array
+    """How far detection runs ahead of the users: ln(1 + b) over the steepness of their curve."""
 
     per_user = ("b", "alpha")
-    searches = 24
+    searches = 2 * len(_STEEPNESS) * len(_DELAYS)
 
     @abstractmethod
     def faults(self, users: Array) -> Array:
@@ -35,6 +44,11 @@ class Bass(Curve):
     @abstractmethod
     def faults_per_user(self, users: Array) -> Array:
         """The derivative of `faults`."""
+
+    @property
+    def detection(self) -> Array:
+        """b, per unit of users."""
+        return np.expm1(self.lead * (1 + self.rate * np.tanh(self.delay)))
 
     def _adoption(self) -> InflectionS:
         return InflectionS(self.rate, self.delay)  # The Bass curve is this one, with β = q/p.

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import Array, grid
-from bugcurve.models.curves.bass import ADOPTION, ADOPTION_STARTS, DETECTION_STARTS, PER_USER, Bass
+from bugcurve.models.curve import Array
+from bugcurve.models.curves.bass import BASS_RANGES, Bass, bass_starts
 
 
 @dataclass(frozen=True)
 class Bass1(Bass):
     name = "bass-1"
-    ranges = (*ADOPTION, PER_USER)
-    starts = grid(*ADOPTION_STARTS, DETECTION_STARTS)
+    ranges = BASS_RANGES
+    starts = bass_starts()
 
     def faults(self, users: Array) -> Array:
         return -np.expm1(-self.detection * users)

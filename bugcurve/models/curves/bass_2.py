@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import Array, Range, grid
-from bugcurve.models.curves.bass import ADOPTION, ADOPTION_STARTS, DETECTION_STARTS, PER_USER, Bass
+from bugcurve.models.curve import Array, Range
+from bugcurve.models.curves.bass import BASS_RANGES, Bass, bass_starts
 
 
 @dataclass(frozen=True)
@@ -14,8 +14,8 @@ class Bass2(Bass):
     """α, per unit of users."""
 
     name = "bass-2"
-    ranges = (*ADOPTION, PER_USER, Range(0, 1e12, knee=0.1))
-    starts = grid(*ADOPTION_STARTS, DETECTION_STARTS, [0, 0.1, 0.5, 2, 10, 1e3])
+    ranges = (*BASS_RANGES, Range(0, 1e12, knee=0.1))
+    starts = bass_starts([0, 0.1, 0.5, 2, 10, 1e3])
 
     def faults(self, users: Array) -> Array:
         found = -np.expm1(-self.detection * users)

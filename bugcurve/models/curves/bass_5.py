@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import Array, Range, grid
-from bugcurve.models.curves.bass import ADOPTION, ADOPTION_STARTS, DETECTION_STARTS, PER_USER, Bass
+from bugcurve.models.curve import Array, Range
+from bugcurve.models.curves.bass import BASS_RANGES, Bass, bass_starts
 
 
 @dataclass(frozen=True)
@@ -16,9 +16,8 @@ class Bass5(Bass):
     """α, per unit of users."""
 
     name = "bass-5"
-    ranges = (*ADOPTION, PER_USER, Range(0, 1e200, knee=0.1), PER_USER)
-    starts = grid(*ADOPTION_STARTS, DETECTION_STARTS, [0.1, 0.5, 2, 10, 1e3], [1e-4, 3, 30])
-    searches = 48
+    ranges = (*BASS_RANGES, Range(0, 1e200, knee=0.1), Range(1e-4, 1e200))
+    starts = bass_starts([0.1, 0.5, 2, 10, 1e3], [1e-4, 3, 30])
 
     def _undetected(self, users: Array) -> Array:
         """(e^(−αN) − e^(−bN)) / (b − α), in a form that holds at b = α too."""

@@ -14,17 +14,22 @@ class GeneralizedGoel(Curve):
     power: Array
 
     name = "generalized-goel"
-    ranges = (Range(1e-7, 12), Range(1e-3, 50, knee=0.1))
-    starts = grid([1e-7, 0.2, 0.5, 0.9, 1.4, 2, 3], [0.25, 0.5, 1, 1.7, 3, 7])
+    ranges = (Range(1e-9, 30), Range(1e-3, 1e5, knee=0.1))
+    starts = grid([1e-9, 0.2, 0.5, 0.9, 1.4, 2, 3], [0.25, 0.5, 1, 1.7, 3, 7])
 
-    def _rate(self) -> Array:
-        return np.expm1(self.depth * (1 + self.power))
+    def _log_rate(self) -> Array:
+        exponent = self.depth * (1 + self.power)
+        return exponent + np.log(-np.expm1(-exponent))
 
+    @np.errstate(over="ignore", divide="ignore")
     def shape(self, t: Array) -> Array:
-        return -np.expm1(-self._rate() * t**self.power)
+        return -np.expm1(-np.exp(self._log_rate() + self.power * np.log(t)))
 
+    @np.errstate(over="ignore")
     def slope(self, t: Array) -> Array:
-        return self._rate() * np.exp(-self._rate() * t**self.power) * self.power * t ** (self.power - 1)
+        log_time = np.log(np.maximum(t, 1e-300))
+        log_hazard = self._log_rate() + self.power * log_time
+        return self.power * np.exp(log_hazard - np.exp(log_hazard) - log_time)
 
     def published(self, scale: Array, span: Array) -> dict[str, Array]:
-        return {"a": scale, "b": self._rate() / span**self.power, "c": self.power}
+        return {"a": scale, "b": np.exp(self._log_rate() - self.power * np.log(span)), "c": self.power}

@@ -64,7 +64,7 @@ class SteppedGrowth(Drift):
         [0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9],
         [0.1, 0.5, 2, 6, 20],
     )
-    searches = 48
+    searches = 30
 
     def _first(self) -> ConstantGrowth:
         return ConstantGrowth(self.rate, self.delay)
@@ -112,7 +112,7 @@ class RisingGrowth(Drift):
     name = "gsrm-3"
     ranges = (Range(1e-2, 1e4), Range(0, 100, knee=1e-3))
     starts = grid([0.05, 0.5, 1, 2, 4, 8, 20, 100], [1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 1, 3, 10])
-    searches = 6
+    searches = 8
     has_total = False
 
     def _level_until(self) -> Array:
