@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -74,6 +74,29 @@ def save_forecasts(connection: sa.Connection, project: str, made: Sequence[Store
     if made:
         upsert(connection, forecasts, [vars(forecast) for forecast in made])
         mark_changed(connection, project)
+
+
+def replace_days(connection: sa.Connection, project: str, days: Sequence[date], made: Sequence[StoredForecast]) -> None:
+    """Make `made` all that the history holds for `days`, so that no day mixes two sets of settings."""
+    if connection.execute(
+        forecasts.delete().where(forecasts.c.project == project, forecasts.c.as_of.in_(days))
+    ).rowcount:
+        mark_changed(connection, project)
+    save_forecasts(connection, project, made)
+
+
+class Origin(NamedTuple):
+    backfilled: bool
+    made_at: datetime
+    version: str
+    settings: dict[str, Any]
+
+
+def load_origins(connection: sa.Connection, project: str, first: date, last: date) -> dict[date, Origin]:
+    """How each stored day came about. A day is written whole, so any of its rows speaks for it."""
+    query = sa.select(forecasts.c.as_of, *(forecasts.c[name] for name in Origin._fields))
+    rows = connection.execute(query.where(forecasts.c.project == project, forecasts.c.as_of.between(first, last)))
+    return {day: Origin(*origin) for day, *origin in rows}
 
 
 def load_history(connection: sa.Connection, project: str) -> list[ForecastFigures]:

@@ -4,7 +4,7 @@ import hashlib
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -35,6 +35,20 @@ def project_lock(database: Database, name: str, progress: Progress = silent) -> 
 
 def publishing_lock(database: Database, progress: Progress = silent) -> AbstractContextManager[None]:
     return _lock(database, _key("publishing"), "Waiting for another run to finish publishing", progress)
+
+
+def announcing_lock(database: Database) -> AbstractContextManager[None]:
+    return _lock(database, _key("announcing"), "", silent)
+
+
+@contextmanager
+def project_turn(database: Database, name: str, progress: Progress = silent) -> Iterator[bool]:
+    """Like `project_lock`, with a queue of one: False, at once and without the lock, if another is next already."""
+    with ExitStack() as turn:
+        with _attempt(database, _key("queue", name)) as is_next:
+            if is_next:
+                turn.enter_context(project_lock(database, name, progress))
+        yield is_next
 
 
 def is_project_locked(database: Database, name: str) -> bool:

@@ -70,16 +70,25 @@ def _finish(database: Database, run_id: int, outcome: Outcome, error: str | None
         connection.execute(runs.update().where(runs.c.id == run_id).values(ending))
 
 
+def fail_last_run(connection: sa.Connection, project: str, kind: Kind, error: str) -> None:
+    """For what goes wrong after the project's own work has succeeded, such as publishing."""
+    newest = sa.select(sa.func.max(runs.c.id)).filter_by(project=project, kind=kind).scalar_subquery()
+    connection.execute(runs.update().filter_by(id=newest, outcome="succeeded").values(outcome="failed", error=error))
+
+
 def last_run(connection: sa.Connection, project: str, kind: Kind) -> Run | None:
-    return _last(connection, (runs.c.project == project) & (runs.c.kind == kind))
+    return _last(connection, project=project, kind=kind)
 
 
-def last_failure(connection: sa.Connection, project: str) -> Run | None:
-    """The newest failed run of any kind, even if later ones have succeeded."""
-    return _last(connection, (runs.c.project == project) & (runs.c.outcome == "failed"))
+def last_success(connection: sa.Connection, project: str, kind: Kind) -> Run | None:
+    return _last(connection, project=project, kind=kind, outcome="succeeded")
 
 
-def _last(connection: sa.Connection, wanted: sa.ColumnElement[bool]) -> Run | None:
-    query = sa.select(runs.c["kind", "started", "finished", "outcome", "error"]).where(wanted)
+def last_failure(connection: sa.Connection, project: str, kind: Kind) -> Run | None:
+    return _last(connection, project=project, kind=kind, outcome="failed")
+
+
+def _last(connection: sa.Connection, **wanted: str) -> Run | None:
+    query = sa.select(runs.c["kind", "started", "finished", "outcome", "error"]).filter_by(**wanted)
     row = connection.execute(query.order_by(runs.c.id.desc()).limit(1)).first()
     return Run(*row) if row else None

@@ -40,8 +40,8 @@ def test_the_last_failure_outlives_a_success(database):
     with pytest.raises(RunError), runs.recorded_run(database, "app", "sync"):
         raise RunError("down")
     with runs.recorded_run(database, "app", "sync"), database.reading() as connection:
-        assert runs.last_failure(connection, "app").error == "down"
-        assert runs.last_failure(connection, "other") is None
+        assert runs.last_failure(connection, "app", "sync").error == "down"
+        assert runs.last_failure(connection, "other", "sync") is None
 
 
 def test_a_run_left_running_is_marked_by_the_next(database):

@@ -1,0 +1,64 @@
+"""The flow that backfills, on this machine's cores or on a Dask cluster."""
+
+from datetime import date
+from typing import Any
+
+from prefect import State, flow
+from prefect.states import Completed, Failed
+
+from bugcurve.errors import BugcurveError
+from bugcurve.flows.artifacts import attach_backfill_summary
+from bugcurve.flows.cluster import on_dask
+from bugcurve.flows.tasks import as_tasks, logged_progress, reported
+from bugcurve.steps.backfill import BackfillRequest, BackfillResult, backfill_and_publish
+from bugcurve.steps.cores import on_this_machine
+from bugcurve.steps.summary import backfill_sentences
+from bugcurve.version import __version__
+from bugcurve.workspace import Workspace
+
+
+@flow(name="bugcurve-backfill", version=__version__, persist_result=False)
+def backfill(
+    config: str,
+    project: str,
+    first_day: date,
+    last_day: date | None = None,
+    every: int = 1,
+    replace: bool = False,
+    dask: str | None = None,
+) -> State[Any]:
+    """Store forecasts as they would have been on past days.
+
+    Args:
+        config: The path of bugcurve.toml.
+        project: A project in the config.
+        first_day: The first day to forecast.
+        last_day: The last. By default, the last day observed.
+        every: The days from one forecast to the next.
+        replace: Also replace the forecasts that were really issued.
+        dask: A Dask scheduler's address, or "local". By default this machine's cores do the work.
+    """
+    try:
+        with Workspace.open(config, logged_progress()) as workspace:
+            result = _backfill(workspace, project, BackfillRequest(first_day, last_day, every, replace), dask)
+    except BugcurveError as error:
+        return reported(Failed(message=f"{project}: {error}"))
+    return reported(Completed(message=" ".join(backfill_sentences(result))))
+
+
+def backfill_by_hand(workspace: Workspace, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
+    @flow(name=backfill.name, version=__version__, persist_result=False)
+    def by_hand(config: str, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
+        return _backfill(workspace, project, request, dask)
+
+    return by_hand(str(workspace.config.path), project, request, dask)
+
+
+def _backfill(workspace: Workspace, name: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
+    config, project, progress = workspace.config, workspace.project(name), workspace.progress
+    spread = on_dask(dask) if dask else on_this_machine
+    result = as_tasks(progress)(
+        "backfill", name, lambda: backfill_and_publish(config, project, request, progress, spread)
+    )
+    attach_backfill_summary(result)
+    return result

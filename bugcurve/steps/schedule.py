@@ -1,0 +1,34 @@
+"""The nights on which a project should have run, and did not."""
+
+from datetime import UTC, date, datetime, time, timedelta
+
+from cronsim import CronSim
+
+from bugcurve.config import ProjectConfig
+from bugcurve.storage import Database, runs
+
+
+def is_due(config: ProjectConfig, database: Database) -> bool:
+    """Whether the project has never had a good run, or its schedule has come round since the last."""
+    last = _last_good_run(config, database)
+    return last is None or _next_after(config, last) <= datetime.now(UTC)
+
+
+def missed_days(config: ProjectConfig, database: Database, before: date) -> list[date]:
+    """The days on which the schedule came round after the last good run."""
+    days = []
+    moment = _last_good_run(config, database)
+    while moment and (day := _next_after(config, moment).date()) < before:
+        days.append(day)
+        moment = datetime.combine(day + timedelta(1), time.min, config.rules.zone) - timedelta(seconds=1)
+    return days
+
+
+def _last_good_run(config: ProjectConfig, database: Database) -> datetime | None:
+    with database.reading() as connection:
+        run = runs.last_success(connection, config.name, "run")
+    return run.started if run else None
+
+
+def _next_after(config: ProjectConfig, moment: datetime) -> datetime:
+    return next(CronSim(config.schedule, moment.astimezone(config.rules.zone)))

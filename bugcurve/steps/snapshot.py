@@ -1,0 +1,86 @@
+"""What a run stores of a project: its counts, its forecasts and its backtest record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import accumulate
+from typing import Any, get_args
+
+from bugcurve.defects import BinSize, binned, count_release, current_releases, project_notices
+from bugcurve.forecast.documents import Forecast
+from bugcurve.progress import Progress
+from bugcurve.steps.backtest import backtest_project
+from bugcurve.steps.project import Project
+from bugcurve.steps.stored import as_stored, settings_of
+from bugcurve.storage import backtests, forecasts, snapshots
+from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
+from bugcurve.version import __version__
+
+# A backtest costs far more than a night's forecasts, and a month adds little to years of history.
+_DAYS_BETWEEN_BACKTESTS = 30
+
+
+@dataclass(frozen=True)
+class Counted:
+    funnels: dict[str, dict[str, Any]]  # by release
+    bins: list[StoredBin]
+
+
+def count_current_releases(project: Project) -> Counted:
+    view = project.observation().view()
+    funnels, bins = {}, []
+    for release in current_releases(view, project.config.readiness.support_days):
+        counts = count_release(project.name, view, release.name, "month").to_dict()
+        funnels[release.name] = {key: value for key, value in counts.items() if key not in ("bin", "bins", "warnings")}
+        for size in get_args(BinSize):
+            series = binned(release, size)
+            for each, arrived in zip(series, accumulate(each.count for each in series), strict=True):
+                bins.append(
+                    StoredBin(release.name, size, each.start, each.end, each.count, release.carried_in + arrived)
+                )
+    return Counted(funnels, bins)
+
+
+def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast], *, synced: bool) -> ProjectSnapshot:
+    """Without a fresh sync the history is left alone: its last day has been issued already, when it was not stale."""
+    observation, settings, now = project.observation(), settings_of(project.config), datetime.now(UTC)
+    stale_after_days = project.config.readiness.stale_after_days
+    snapshot = ProjectSnapshot(
+        project=project.name,
+        as_of=observation.observed_until,
+        live=observation.live,
+        stale=observation.live and observation.age_days > stale_after_days,
+        stale_after_days=stale_after_days,
+        made_at=now,
+        warnings=[*observation.notices, *project_notices(observation.view())],
+    )
+    stored = [as_stored(forecast, settings, now, backfilled=False) for forecast in made]
+    releases = [ReleaseSnapshot(forecast=forecast, funnel=counted.funnels[forecast.release]) for forecast in stored]
+    with project.database.writing() as connection:
+        snapshots.save_snapshot(connection, snapshot, releases, counted.bins)
+        if synced:
+            forecasts.replace_days(connection, project.name, [snapshot.as_of], stored)
+    return snapshot
+
+
+def is_backtest_due(project: Project) -> bool:
+    with project.database.reading() as connection:
+        last = backtests.load_backtest(connection, project.name)
+    return (
+        last is None
+        or (last.version, last.settings) != (__version__, settings_of(project.config))
+        or not 0 <= (project.observation().observed_until - last.as_of).days < _DAYS_BETWEEN_BACKTESTS
+    )
+
+
+def store_backtest(project: Project, progress: Progress) -> None:
+    record = backtests.StoredBacktest(
+        project=project.name,
+        as_of=project.observation().observed_until,
+        made_at=datetime.now(UTC),
+        version=__version__,
+        settings=settings_of(project.config),
+        document=backtest_project(project, progress=progress).to_dict(),
+    )
+    with project.database.writing() as connection:
+        backtests.save_backtest(connection, record)
