@@ -1,7 +1,9 @@
 """A seeded, simulated tracker for the demo. No figure in it describes a real project."""
 
 import csv
+import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -14,8 +16,10 @@ PROJECT = "simulated"
 
 _SEED = 7
 _TESTING_DAYS = 150
+_DATABASE = "simulated.db"
 _HEADING = "# Written by `bugcurve demo`. The issues and releases beside this file are simulated.\n"
-_CONFIG = f"""{_HEADING}
+_CONFIG = f"""{_HEADING}database = "sqlite:///{_DATABASE}"
+
 [projects.{PROJECT}]
 source = "file"
 issues = "simulated-issues.csv"
@@ -47,6 +51,19 @@ _VERSIONS = (
     _Version("2.1.1", -12, 0, 30, 60),  # too little data
     _Version("3.0.0", 45, 110, 0, 60),  # unreleased
 )
+
+
+@contextmanager
+def fresh_demo(folder: Path, last_day: date) -> Iterator[Path]:
+    """The demo's config, with an empty database of its own even where `BUGCURVE_DATABASE` names the user's."""
+    config = write_demo(folder, last_day)
+    (folder / _DATABASE).unlink(missing_ok=True)  # an earlier demo's days were shifted to end on another date
+    users_database = os.environ.pop("BUGCURVE_DATABASE", None)
+    try:
+        yield config
+    finally:
+        if users_database is not None:
+            os.environ["BUGCURVE_DATABASE"] = users_database
 
 
 def write_demo(folder: Path, last_day: date) -> Path:

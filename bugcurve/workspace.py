@@ -9,11 +9,15 @@ from bugcurve.days import as_day
 from bugcurve.defects import BinSize, Counts, count_release
 from bugcurve.progress import Progress, silent
 from bugcurve.steps.project import Project
+from bugcurve.steps.status import ProjectStatus, project_status
 from bugcurve.steps.sync import SyncResult, sync
 from bugcurve.storage import Database
+from bugcurve.storage.runs import recorded_run
 
 if TYPE_CHECKING:
     from bugcurve.forecast import Backtest, Forecast
+    from bugcurve.steps.backfill import BackfillResult
+    from bugcurve.steps.publish import Publication
 
 
 class Workspace:
@@ -50,7 +54,9 @@ class Workspace:
 
     def sync(self, project: str, full: bool = False) -> SyncResult:
         """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone."""
-        return sync(self.project(project), full, self.progress)
+        stored = self.project(project)
+        with recorded_run(self.database, project, "sync", self.progress):
+            return sync(stored, full, self.progress)
 
     def counts(
         self,
@@ -88,6 +94,25 @@ class Workspace:
         from bugcurve.steps.backtest import backtest_project
 
         return backtest_project(self.project(project), progress=self.progress)
+
+    def backfill(
+        self, project: str, first: date | str, last: date | str | None = None, *, every: int = 1, replace: bool = False
+    ) -> "BackfillResult":
+        """Store the forecasts of past days. Those that were really issued are kept unless told to `replace`."""
+        from bugcurve.steps.backfill import BackfillRequest, backfill
+
+        request = BackfillRequest(as_day(first), _day(last), every, replace)
+        return backfill(self.project(project), request, self.progress)
+
+    def publish(self) -> "Publication":
+        """Rebuild everything under `output` from the database."""
+        from bugcurve.steps.publish import publish
+
+        return publish(self.config, self.database, self.progress)
+
+    def status(self, project: str) -> ProjectStatus:
+        """The last sync, the last run and the last error."""
+        return project_status(self.config.project(project), self.database)
 
 
 def _day(value: date | str | None) -> date | None:

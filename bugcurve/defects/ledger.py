@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bugcurve.defects.bug_days import NEVER, BugDays, Days
 from bugcurve.defects.catalogue import Catalogue, Entry
@@ -16,6 +19,17 @@ from bugcurve.defects.versions import natural_order, resolve_release
 from bugcurve.records import Issue, Release, SourceFacts
 
 WHOLE_PROJECT = "all"  # the one window of a project that has no release yet
+_VIEWS_KEPT = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Mentions:
+    """Every pair of a bug and a selected release that it names, as parallel arrays in order of opening."""
+
+    names: list[str]
+    shipped: Days  # for each name; NEVER if it has not
+    release: NDArray[np.int64]  # an index into `names`
+    opened: Days
 
 
 class Ledger:
@@ -54,11 +68,20 @@ class Ledger:
             for name in names:
                 positions[name].append(position)
         self.bugs_naming = {name: self.bugs[np.array(at, dtype=np.int64)] for name, at in positions.items()}
-        self._view = lru_cache(maxsize=256)(lambda day, with_plans: ProjectView(self, day, with_plans))
+        self.mentions = _mentions([*self.entries], dict(self.shipments), named, opened)
+        self._views: dict[tuple[date, bool], ProjectView] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Backfills send the ledger to other processes, which make their own views."""
+        return vars(self) | {"_views": {}}
 
     def as_of(self, day: date, with_plans: bool = False) -> "ProjectView":
         """The project at the end of `day`. Trackers keep no history of planned dates, so those are today's alone."""
-        return self._view(day, with_plans)
+        view = self._views.pop((day, with_plans), None) or ProjectView(self, day, with_plans)
+        self._views[day, with_plans] = view
+        if len(self._views) > _VIEWS_KEPT:
+            del self._views[next(iter(self._views))]  # the one unused for longest
+        return view
 
     def resolve(self, typed: str) -> str:
         """The release that a user means by `typed`."""
@@ -70,6 +93,16 @@ class Ledger:
 def _shipments(entries: Iterable[Entry]) -> list[tuple[str, date]]:
     shipped = [(entry.name, entry.day) for entry in entries if entry.released and entry.day]
     return sorted(shipped, key=lambda shipment: (shipment[1], natural_order(shipment[0])))
+
+
+def _mentions(names: list[str], shipped: dict[str, date], named: list[set[str]], opened: Days) -> Mentions:
+    index = {name: at for at, name in enumerate(names)}
+    return Mentions(
+        names=names,
+        shipped=np.array([shipped[name].toordinal() if name in shipped else NEVER for name in names], dtype=np.int64),
+        release=np.array([index[name] for each in named for name in sorted(each)], dtype=np.int64),
+        opened=np.repeat(opened, np.array([*map(len, named)], dtype=np.int64)),
+    )
 
 
 class ProjectView:
@@ -107,6 +140,14 @@ class ProjectView:
     def unversioned(self) -> BugDays:
         """The bugs that name no version. Windows have none."""
         return self._ledger.unversioned.known_on(self.day.toordinal())
+
+    @cached_property
+    def mentions(self) -> Mentions:
+        """Windows have none. A release that nothing had named yet is among the names, unshipped and without bugs."""
+        ever, last = self._ledger.mentions, self.day.toordinal()
+        known = np.searchsorted(ever.opened, last + 1)
+        shipped = np.where(ever.shipped > last, NEVER, ever.shipped)
+        return Mentions(ever.names, shipped, ever.release[:known], ever.opened[:known])
 
     @cached_property
     def shipped(self) -> dict[str, date]:

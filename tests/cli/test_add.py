@@ -1,0 +1,45 @@
+import tomllib
+
+from tests.workspaces import write_export
+
+BUG = {"created": "2020-02-01", "affects_versions": ["1.0"]}
+
+
+def projects(folder):
+    return tomllib.loads((folder / "bugcurve.toml").read_text())["projects"]
+
+
+def test_addresses_become_projects_and_comments_survive(cli, tmp_path):
+    (tmp_path / "bugcurve.toml").write_text('# ours\noutput = "site"  # served by nginx\n')
+    assert cli("add", "https://github.com/scipy/scipy/issues/1").code == 0
+    assert cli("add", "https://issues.apache.org/jira/browse/ZOOKEEPER-3", "--name", 'a "b".c').code == 0
+    assert projects(tmp_path) == {
+        "scipy": {"source": "github", "repo": "scipy/scipy"},
+        'a "b".c': {"source": "jira", "url": "https://issues.apache.org/jira", "key": "ZOOKEEPER"},
+    }
+    assert (tmp_path / "bugcurve.toml").read_text().startswith('# ours\noutput = "site"  # served by nginx\n')
+
+
+def test_adding_again_is_harmless_but_a_name_is_never_overwritten(cli, tmp_path):
+    assert cli("add", "https://github.com/one/app").code == cli("add", "https://github.com/one/app").code == 0
+    refused = cli("add", "https://github.com/two/app")
+    assert (refused.code, "--name" in refused.stderr) == (2, True)
+    assert projects(tmp_path) == {"app": {"source": "github", "repo": "one/app"}}
+
+
+def test_an_export_is_read_and_its_releases_found_beside_it(cli, tmp_path):
+    write_export(tmp_path, [BUG, {**BUG, "type": "Task"}], {"1.0": "2020-01-01"})
+    added = cli("add", "app-issues.csv", "--json").json
+    assert added["settings"] == {"source": "file", "issues": "app-issues.csv", "releases": "app-releases.csv"}
+    assert added["contents"] == {"issues": 2, "bugs": 1, "dated_releases": 1, "warnings": []}
+    assert cli("sync").code == 0
+    assert cli("counts", "app", "--release", "1.0", "--json").json["found"] == 1
+
+
+def test_a_file_that_cannot_be_read_leaves_no_config(cli, tmp_path):
+    write_export(tmp_path, [{**BUG, "created": "03/04/2020"}], {})
+    for file, fix in (("app-issues.csv", "date_format"), ("missing.csv", "no file")):
+        refused = cli("add", file)
+        assert (refused.code, fix in refused.stderr) == (2, True)
+    assert not (tmp_path / "bugcurve.toml").exists()
+    assert cli("add", "app-issues.csv", "--date-format", "%d/%m/%Y").code == 0
