@@ -55,15 +55,14 @@ _VERSIONS = (
 
 @contextmanager
 def fresh_demo(folder: Path, last_day: date) -> Iterator[Path]:
-    """The demo's config, with an empty database of its own even where `BUGCURVE_DATABASE` names the user's."""
+    """The demo's config, with an empty database. Simulated results are kept from the user's own database and server."""
     config = write_demo(folder, last_day)
     (folder / _DATABASE).unlink(missing_ok=True)  # an earlier demo's days were shifted to end on another date
-    users_database = os.environ.pop("BUGCURVE_DATABASE", None)
+    users_own = {name: os.environ.pop(name) for name in ("BUGCURVE_DATABASE", "PREFECT_API_URL") if name in os.environ}
     try:
         yield config
     finally:
-        if users_database is not None:
-            os.environ["BUGCURVE_DATABASE"] = users_database
+        os.environ.update(users_own)
 
 
 def write_demo(folder: Path, last_day: date) -> Path:
