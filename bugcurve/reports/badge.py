@@ -18,7 +18,7 @@ def badge_svg(project: Standing) -> str:
     """An image cannot look at the clock, so it always says which day it speaks of."""
     label, (message, tone) = _short(project.name), ("no forecast", "trouble")
     if project.current:
-        forecast = newest_shipped(project.current)
+        forecast = _newest_shipped(project.current)
         label, tone = f"{label} {_short(forecast.release)}", forecast.readiness.verdict
         message = words.VERDICTS[tone].lower()
     if project.is_stale:
@@ -31,7 +31,7 @@ def badge_svg(project: Standing) -> str:
     return render("badge.svg", parts=parts, colour=_COLOURS[tone], padding=_PADDING)
 
 
-def newest_shipped(forecasts: list[Forecast]) -> Forecast:
+def _newest_shipped(forecasts: list[Forecast]) -> Forecast:
     """Or, if none has shipped, the one with most bugs, which is the one being worked on."""
     return max(forecasts, key=lambda forecast: (forecast.released_on or date.min, forecast.found))
 
@@ -44,6 +44,6 @@ def _short(name: str) -> str:
 def _width(text: str) -> int:
     """Roughly, in pixels. The text is then fitted to it, whatever the reader's font."""
     return sum(
-        11 if unicodedata.east_asian_width(char) in "WF" or char in "mwMW" else 4 if char in " .,:·’-fijlrtI" else 7
+        11 if unicodedata.east_asian_width(char) in "WF" or char in "mwMW" else 4 if char in " .,:·-fijlrtI" else 7
         for char in text
     )

@@ -1,13 +1,14 @@
 """The JSON outputs and their schemas."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from bugcurve.forecast.documents import SCHEMA_VERSION, Forecast
 
-SCHEMAS = {
+SCHEMAS: dict[str, Any] = {
     f"schema/forecast-v{SCHEMA_VERSION}.json": Forecast,
     f"schema/summary-v{SCHEMA_VERSION}.json": list[Forecast],
 }

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from bugcurve.forecast.documents import Forecast, Verdict
-from bugcurve.reports.badge import newest_shipped
+from bugcurve.forecast.precedent import LEAST_BUGS
+from bugcurve.forecast.record import Backtest
+from bugcurve.records import Notice
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
 
 SPARKLINE_WEEKS = 26
 
 _ATTENTION: dict[Verdict, int] = {"not_ready": 0, "unknown": 1, "ready": 2}
+_NEWEST_SHOWN = 3
 _FEWEST_TO_FOLD = 3
 
 
@@ -21,25 +23,41 @@ class Listing:
     project: Standing
     weekly: Mapping[str, Sequence[int]]  # each current release's new bugs in its last weeks
     shown: list[Forecast]
-    thin: list[Forecast]  # too few bugs to judge: folded away, so that they do not bury the rest
+    folded: list[Forecast]
+
+    @property
+    def shared_warnings(self) -> list[Notice]:
+        """Those that every release has, to be said once."""
+        forecasts = self.project.current
+        first = forecasts[0].warnings if forecasts else ()
+        shared = (warning for warning in first if all(warning in forecast.warnings for forecast in forecasts))
+        return [warning for warning in shared if warning.code != "stale_sync"]
 
 
 def listing(project: Standing, weekly: Mapping[str, Sequence[int]]) -> Listing:
     """Releases that need attention first; among equals, those still to ship and then the newest."""
-    ordered = sorted(project.current[::-1], key=lambda forecast: _ATTENTION[forecast.readiness.verdict])
-    newest = newest_shipped(ordered) if ordered else None
-    thin = [
-        forecast
-        for forecast in ordered
-        if forecast.readiness.verdict == "unknown"
-        and not project.is_stale
-        and forecast is not newest
-        and not forecast.open_blockers
-    ]
-    if len(thin) < _FEWEST_TO_FOLD:
-        thin = []
-    folded = {forecast.release for forecast in thin}
-    return Listing(project, weekly, [forecast for forecast in ordered if forecast.release not in folded], thin)
+    newest_first = project.current[::-1]
+    shipped = [forecast for forecast in newest_first if forecast.released_on]
+    judged = [forecast for forecast in shipped if forecast.found >= LEAST_BUGS]
+    settled = [forecast for forecast in judged if forecast.readiness.verdict == "ready"]
+    # The newest that has settled stays in sight, since it is the one to adopt.
+    in_sight = [*shipped[:1], *judged[:_NEWEST_SHOWN], *settled[:1], *filter(_is_active, newest_first)]
+    wanted = {forecast.release for forecast in in_sight or newest_first[:_NEWEST_SHOWN]}
+    folded = [forecast for forecast in newest_first if forecast.release not in wanted]
+    if len(folded) < _FEWEST_TO_FOLD:
+        return Listing(project, weekly, sorted(newest_first, key=_attention), [])
+    shown = [forecast for forecast in newest_first if forecast.release in wanted]
+    return Listing(project, weekly, sorted(shown, key=_attention), folded)
+
+
+def _is_active(forecast: Forecast) -> bool:
+    is_planned = forecast.planned_for is not None and forecast.planned_for >= forecast.as_of
+    is_in_work = forecast.stage == "unreleased" and (forecast.last_30_days > 0 or forecast.found >= LEAST_BUGS)
+    return is_planned or is_in_work or forecast.open_blockers > 0 or forecast.last_30_days >= LEAST_BUGS
+
+
+def _attention(forecast: Forecast) -> int:
+    return _ATTENTION[forecast.readiness.verdict]
 
 
 def overview_html(listings: Sequence[Listing]) -> str:
@@ -55,12 +73,12 @@ def overview_html(listings: Sequence[Listing]) -> str:
     )
 
 
-def project_html(listed: Listing, backtest: dict[str, Any] | None) -> str:
+def project_html(listed: Listing, backtest: Backtest | None) -> str:
     return render("project.html", root="../", listing=listed, backtest=backtest, weeks=SPARKLINE_WEEKS)
 
 
 def _urgency(listed: Listing) -> tuple[bool, int, bool, str]:
     project = listed.project
-    worst = min((_ATTENTION[forecast.readiness.verdict] for forecast in project.current), default=0)
+    worst = min(map(_attention, project.current), default=0)
     blocked = any(forecast.open_blockers for forecast in project.current)
     return not project.is_troubled, worst, not blocked, project.name.casefold()

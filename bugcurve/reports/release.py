@@ -7,6 +7,7 @@ from typing import Any
 
 from bugcurve.defects import FUNNEL_STEPS
 from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.record import Backtest
 from bugcurve.reports import words
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
@@ -26,7 +27,7 @@ class ReleasePage:
     bins: Sequence[Row]
     history: Sequence[Row]
     surroundings: Surroundings
-    backtest: dict[str, Any] | None
+    backtest: Backtest | None
 
     def shown(self) -> object:
         """All that the page depends on. An old release's leaves out what moves on each night."""
@@ -73,7 +74,9 @@ def _chart_data(page: ReleasePage) -> dict[str, Any]:
         "fan": _fan(forecast),
         "markers": _markers(forecast, page.surroundings.shipments),
         "earlier": [vars(each) | {"name": visible(each.name)} for each in courses],
-        "history": _history(page.history, forecast),
+        "history": _history(page.history),
+        "released_on": forecast.released_on,
+        "needed": forecast.readiness.confidence,
     }
 
 
@@ -95,13 +98,11 @@ def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict
     ]
 
 
-def _history(rows: Sequence[Row], forecast: Forecast) -> dict[str, object]:
+def _history(rows: Sequence[Row]) -> dict[str, object]:
     return {
         "days": [row.as_of for row in rows],
-        "probability": [None if row.probability is None else round(row.probability, 4) for row in rows],
+        "probability": [row.probability for row in rows],
         "notes": [words.VERDICTS[row.verdict] + (" (backfilled)" if row.backfilled else "") for row in rows],
-        # Shipping changes the question, so the line must not run through that day.
         "stages": [row.stage for row in rows],
-        "needed": forecast.readiness.confidence,
         **{level: [getattr(row, f"new_bugs_{level}") for row in rows] for level in ("p05", "p50", "p95")},
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from bugcurve.forecast.wording import chance, counted, percent
 from bugcurve.reports import words
 from bugcurve.reports.folder import GENERATOR_TAG, digest
 from bugcurve.reports.text import file_name, visible, web_link
@@ -45,7 +46,7 @@ def _templates() -> Environment:
         auto_reload=False,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False, "default": str}
-    filters = (words.day, words.number, words.counted, words.percent, words.chance, file_name, web_link)
+    filters = (words.day, words.number, counted, percent, chance, file_name, web_link)
     templates.filters |= {each.__name__: each for each in filters} | {"with_code": _with_code}
     templates.globals |= {"words": words, "version": __version__, "generator_tag": Markup(GENERATOR_TAG)}
     return templates

@@ -7,6 +7,7 @@ from typing import Literal
 
 from bugcurve.config import ProjectConfig
 from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.wording import sentence
 from bugcurve.reports import words
 from bugcurve.reports.text import file_name
 from bugcurve.storage.forecasts import ForecastFigures
@@ -96,8 +97,8 @@ class Standing:
         last_day = words.day(self.snapshot.as_of)
         pending = None if self.is_outdated or self.is_stale else self.outdated_at
         if not self.snapshot.live:
-            detail = "Its verdicts describe that day, not today."
-            return Alert("old_export", f"{self.name} comes from an export that ends on {last_day}.", detail, pending)
+            detail = f"Its verdicts describe {last_day}, not today."
+            return Alert("old_export", f"The export of {self.name} is not up to date.", detail, pending)
         detail = (
             f"Nothing has been heard from its tracker since {last_day}, so its verdicts no longer hold. "
             "`bugcurve status` says why; `bugcurve run` brings it up to date."
@@ -118,6 +119,15 @@ class Standing:
 
 
 def _withdrawn(forecast: Forecast) -> Forecast:
-    reason = f"the data is stale, since it ends on {forecast.as_of}"
-    readiness = {"verdict": "unknown", "probability": None, "reasons": (reason,), "ready_date": None}
-    return forecast.model_copy(update={"readiness": forecast.readiness.model_copy(update=readiness)})
+    doubt = f"the data is stale, as it ends on {forecast.as_of}"
+    no_verdict = dict.fromkeys(("probability", "probability_of", "ready_date"))
+    readiness = forecast.readiness.model_copy(
+        update={"verdict": "unknown", "reasons": (sentence(doubt),), **no_verdict}
+    )
+    changes = {
+        "headline": f"{words.VERDICTS['unknown']}: {doubt}.",
+        "readiness": readiness,
+        "shipping": forecast.shipping and forecast.shipping.model_copy(update={"chance_by_planned_date": None}),
+        "freshness": forecast.freshness and forecast.freshness.model_copy(update={"stale": True}),
+    }
+    return forecast.model_copy(update=changes)

@@ -1,10 +1,12 @@
 """Figures, days and verdicts as a release manager reads them."""
 
+from collections.abc import Collection
 from datetime import date
 
 from bugcurve.forecast.documents import BugCount, Forecast
+from bugcurve.records import Notice
 
-VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Can’t tell"}
+VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Cannot tell"}
 
 _MODELS = {
     "level": "No growth: a level rate",
@@ -13,6 +15,13 @@ _MODELS = {
     "inflection-s": "Inflection S-shaped",
     "generalized-goel": "Generalized Goel",
     "yamada-exponential": "Yamada exponential",
+}
+_DOUBTS = {
+    "bulk_import": "many bugs came in on one day",
+    "closed_only": "only closed bugs count",
+    "mostly_unversioned": "most bugs name no version",
+    "recent_label": "the bug label is new",
+    "tracker_quiet": "the whole tracker has gone quiet",
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # whatever the locale
 
@@ -26,27 +35,23 @@ def number(value: float) -> str:
     return f"{value:,.0f}"
 
 
-def counted(value: float, noun: str) -> str:
-    return f"{number(value)} {noun}" + ("" if round(value) == 1 else "s")
-
-
-def percent(share: float) -> str:
-    return f"{share:.0%}"
-
-
-def chance(probability: float) -> str:
-    """Rounded down, so that a chance just short of its target does not seem to reach it; and never certain."""
-    whole = int(round(probability * 100, 6))
-    return "<1%" if whole < 1 else ">99%" if probability > 0.99 else f"{whole}%"
-
-
 def probably(bugs: BugCount) -> str:
     return f"probably {number(bugs.low)}" + (f" to {number(bugs.high)}" if bugs.high > bugs.low else "")
+
+
+def chance_of(forecast: Forecast) -> str:
+    return "Chance it has settled" if forecast.stage == "released" else "Chance of a quiet month"
 
 
 def main_reasons(forecast: Forecast) -> str:
     """The headline without its verdict."""
     return forecast.headline.partition(": ")[2]
+
+
+def doubts(forecast: Forecast, said: Collection[Notice]) -> list[str]:
+    """Its warnings in a few words, so that a list of verdicts shows none without its caveat."""
+    own = (warning.code for warning in forecast.warnings if warning not in said and warning.code != "stale_sync")
+    return [*dict.fromkeys(_DOUBTS.get(code, "see its warnings") for code in own)]
 
 
 def model_name(model: str) -> str:

@@ -11,6 +11,7 @@ from bugcurve.config import Config, ProjectConfig
 from bugcurve.defects import Ledger
 from bugcurve.errors import InputError
 from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.record import Backtest
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice
 from bugcurve.reports import documents
@@ -86,7 +87,7 @@ class _ProjectOutputs:
             )
             weekly = views.recent_weeks(connection, config.name, SPARKLINE_WEEKS)
             backtest = backtests.load_backtest(connection, config.name)
-        self._backtest = backtest.document if backtest else None
+        self._backtest = Backtest.model_validate(backtest.document) if backtest else None
         self.listing: Listing = listing(standing, weekly)
         # The time tells apart two databases that have reached the same revisions.
         made_at = standing.snapshot and standing.snapshot.made_at

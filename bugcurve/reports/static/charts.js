@@ -4,6 +4,7 @@
 const DAY = 864e5;
 const DATE_FORMAT = "%-d %b %Y";
 const MARKER_LABEL_GAP = 14; // pixels between the upright names of releases
+const UPRIGHT = { yref: "paper", y: 1, yanchor: "top", xanchor: "left", textangle: -90 };
 const data = JSON.parse(document.getElementById("chart-data").textContent);
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const iso = (time) => new Date(time).toISOString().slice(0, 10);
@@ -54,10 +55,9 @@ function markers(first, last, width) {
     const gap = marker.own ? MARKER_LABEL_GAP : 2.5 * MARKER_LABEL_GAP;
     if (named.every(({ day }) => Math.abs(at(day) - at(marker.day)) >= gap)) named.push(marker);
   }
-  const placing = { yref: "paper", y: 1, yanchor: "top", xanchor: "left", textangle: -90 };
   return {
     shapes: named.map(({ day, own }) => upright(day, own ? "muted" : "line", own ? "dot" : "solid")),
-    annotations: named.map(({ day, name }) => note(shortened(name), { x: day, ...placing })),
+    annotations: named.map(({ day, name }) => note(shortened(name), { x: day, ...UPRIGHT })),
     ticks: line(shown.map(({ day }) => day), shown.map(() => 0), {}, "%{text}", {
       mode: "markers",
       text: shown.map(({ name }) => asText(name)),
@@ -66,6 +66,20 @@ function markers(first, last, width) {
     }),
   };
 }
+
+// Shipping changes the question that a forecast answers, so no line runs through that day.
+function stages() {
+  const { history } = data;
+  const during = (stage) => Object.entries(history).map(([key, values]) => [key, values.filter((_, at) => history.stages[at] === stage)]);
+  return [...new Set(history.stages)].map((stage) => Object.fromEntries(during(stage)));
+}
+
+function releaseDay() {
+  const days = data.released_on > data.history.days[0] ? [data.released_on] : [];
+  return { shapes: days.map((x) => upright(x, "muted", "dot")), annotations: days.map((x) => note("Released", { x, ...UPRIGHT })) };
+}
+
+const historyAxis = () => ({ range: [data.history.days[0], data.history.days.at(-1)] });
 
 const charts = {
   found(width) {
@@ -79,7 +93,11 @@ const charts = {
       line(days, found, { shape: "hv" }, "<b>%{y:,}</b> found"),
     ];
     traces.push(line(days.slice(-1), found.slice(-1), {}, null, { mode: "markers", marker: { size: 8, color: colour("accent") } }));
-    const [first, last] = [addDays(data.start, -1), fan.days.at(-1)];
+    const span = (Date.parse(fan.days.at(-1)) - Date.parse(data.start)) / DAY;
+    // A planned or likely day just beyond the forecast is worth the extra width.
+    const near = data.markers.filter(({ day }) => day <= addDays(fan.days.at(-1), span / 3));
+    const first = addDays(data.start, -1);
+    const last = [fan.days.at(-1), ...near.map(({ day }) => addDays(day, Math.ceil((span * 2 * MARKER_LABEL_GAP) / width)))].sort().at(-1);
     const { shapes, annotations, ticks } = markers(first, last, width);
     const yaxis = wholeNumbers(fan.p95.at(-1));
     return { traces: [...traces, ticks], shapes, annotations, xaxis: { range: [first, last] }, yaxis, dated: true };
@@ -111,7 +129,7 @@ const charts = {
       const [x, y] = [ages.at(-1), found.at(-1)];
       if (named.every((other) => Math.abs(other.y - y) > highest / 16 || Math.abs(other.x - x) > longest / 4)) {
         const font = { size: 11, color: colour(own ? "accent" : "muted") };
-        named.push(note(shortened(name), { x, y, xanchor: "right", yanchor: "bottom", font }));
+        named.push(note(shortened(name), { x, y, xanchor: x < longest / 5 ? "left" : "right", yanchor: "bottom", font }));
       }
       const style = { shape: "hv", ...(own ? { width: 2.5 } : { color: colour("earlier"), width: 1.25 }) };
       return line(ages, found, style, "%{meta}<br><b>%{y:,}</b> by day %{x:,}", { meta: asText(name) });
@@ -121,24 +139,20 @@ const charts = {
   },
 
   chance() {
-    const { days, probability, notes, stages, needed } = data.history;
-    const marker = { size: days.length > 40 ? 3 : 6, color: colour("accent") };
-    const target = { type: "line", xref: "paper", x0: 0, x1: 1, y0: needed, y1: needed, line: { color: colour("good"), width: 1, dash: "dot" } };
-    const more = { text: notes, mode: "lines+markers", marker, cliponaxis: false };
-    const during = (stage) => probability.map((chance, at) => (stages[at] === stage ? chance : null));
-    return {
-      traces: [...new Set(stages)].map((stage) => line(days, during(stage), {}, "<b>%{y:.0%}</b> %{text}", more)),
-      shapes: [target],
-      annotations: [note("Needed", { xref: "paper", x: 0, y: needed, xanchor: "left", yanchor: "bottom" })],
-      yaxis: { range: [0, 1.02], tickformat: ".0%" },
-      dated: true,
-    };
+    const marker = { size: data.history.days.length > 40 ? 3 : 6, color: colour("accent") };
+    const traces = stages().map(({ days, probability, notes }) =>
+      line(days, probability, {}, "<b>%{y:.1%}</b> %{text}", { text: notes, mode: "lines+markers", marker, cliponaxis: false }),
+    );
+    const { needed } = data;
+    const { shapes, annotations } = releaseDay();
+    shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: needed, y1: needed, line: { color: colour("good"), width: 1, dash: "dot" } });
+    annotations.push(note("Needed", { xref: "paper", x: 0, y: needed, xanchor: "left", yanchor: "top" }));
+    return { traces, shapes, annotations, xaxis: historyAxis(), yaxis: { range: [0, 1.02], tickformat: ".0%" }, dated: true };
   },
 
   expected() {
-    const { days, p05, p95 } = data.history;
-    const traces = [...band(days, p05, p95, "fan-inner"), likely(data.history, {})];
-    return { traces, yaxis: wholeNumbers(Math.max(...p95)), dated: true };
+    const traces = stages().flatMap((stage) => [...band(stage.days, stage.p05, stage.p95, "fan-inner"), likely(stage, {})]);
+    return { traces, ...releaseDay(), xaxis: historyAxis(), yaxis: wholeNumbers(Math.max(...data.history.p95)), dated: true };
   },
 };
 
@@ -149,8 +163,8 @@ function draw(node) {
   const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: colour("line"), linecolor: colour("line") };
   // Without these, a few days of data would be ticked by the hour.
   const tickformatstops = [
-    { dtickrange: [null, 27 * DAY], value: "%-d %b" },
-    { dtickrange: [27 * DAY, "M11"], value: "%b %Y" },
+    { dtickrange: [null, 27 * DAY], value: "%-d %b\n%Y" },
+    { dtickrange: [27 * DAY, "M11"], value: "%b\n%Y" },
     { dtickrange: ["M11", null], value: "%Y" },
   ];
   const times = xaxis?.type ? [] : traces.flatMap(({ x }) => [x[0], x.at(-1)]).filter(Boolean).map(Date.parse);
