@@ -2,9 +2,18 @@
 
 from pkgutil import resolve_name
 
-from bugcurve.connectors.base import Connector, Cursor, Page, SourceSettings, SyncContext
+from bugcurve.connectors.base import Connector, Cursor, Page, SourceSettings, StaleCursorError, SyncContext
 
-__all__ = ["SOURCES", "Connector", "Cursor", "Page", "SourceSettings", "SyncContext", "settings_class"]
+__all__ = [
+    "SOURCES",
+    "Connector",
+    "Cursor",
+    "Page",
+    "SourceSettings",
+    "StaleCursorError",
+    "SyncContext",
+    "settings_class",
+]
 
 # Named rather than imported, so that a project loads only the client library it uses.
 SOURCES = {

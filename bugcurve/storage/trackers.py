@@ -1,4 +1,8 @@
-"""What was fetched from each project's tracker: issues, releases, and how far the sync has come."""
+"""What was fetched from each project's tracker: issues, releases, and how far the sync has come.
+
+Full scans are numbered, and each writes its own rows beside the counted ones. When it is complete and accepted, the
+state's `scan` moves on to it in one step. Rows left under earlier numbers are the retired issues.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -25,6 +29,9 @@ sync_states = sa.Table(
     sa.Column("cursor", sa.JSON),
     sa.Column("scan", sa.Integer, nullable=False),
     sa.Column("full_scan_started", Moment),
+    sa.Column("full_scan_identity", sa.Text, nullable=False),
+    sa.Column("full_scan_cursor", sa.JSON),
+    sa.Column("fingerprint", sa.Text),
     sa.Column("last_complete_sync", Moment),
     sa.Column("last_full_sync", Moment),
     sa.Column("facts", sa.JSON),
@@ -35,12 +42,11 @@ issues = sa.Table(
     "issues",
     metadata,
     sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("scan", sa.Integer, primary_key=True),
     sa.Column("id", sa.Text, primary_key=True),
     *(sa.Column(name, Moment, nullable=name != "created") for name in _TIMES),
     *(sa.Column(name, sa.Text, nullable=False) for name in _TEXTS),
     *(sa.Column(name, sa.JSON, nullable=False) for name in _LISTS),
-    sa.Column("scan", sa.Integer, nullable=False),
-    sa.Column("retired", sa.Boolean, nullable=False),
 )
 
 releases = sa.Table(
@@ -58,8 +64,11 @@ releases = sa.Table(
 class SyncState:
     identity: str = ""
     cursor: dict[str, Any] | None = None
-    scan: int = 0  # numbers the full scans; an issue that a complete one did not stamp is gone
-    full_scan_started: datetime | None = None  # set while one is unfinished
+    scan: int = 0  # the one whose rows are counted
+    full_scan_started: datetime | None = None  # set while the next is unfinished
+    full_scan_identity: str = ""
+    full_scan_cursor: dict[str, Any] | None = None
+    fingerprint: str | None = None
     last_complete_sync: datetime | None = None
     last_full_sync: datetime | None = None
     facts: SourceFacts | None = None
@@ -89,32 +98,53 @@ def save_issues(connection: sa.Connection, project: str, scan: int, fetched: Ite
             **{name: storable(getattr(issue, name)) for name in _TEXTS},
             **{name: [storable(text) for text in getattr(issue, name)] for name in _LISTS},
             "scan": scan,
-            "retired": False,
         }
         for issue in fetched
     }
     upsert(connection, issues, [*rows.values()])
 
 
-def _held(project: str) -> sa.ColumnElement[bool]:
-    return (issues.c.project == project) & ~issues.c.retired
+def _of_scan(project: str, scan: int | sa.ScalarSelect[int]) -> sa.ColumnElement[bool]:
+    return (issues.c.project == project) & (issues.c.scan == scan)
+
+
+def _counted(project: str) -> sa.ColumnElement[bool]:
+    return _of_scan(project, sa.select(sync_states.c.scan).where(sync_states.c.project == project).scalar_subquery())
 
 
 def load_issues(connection: sa.Connection, project: str) -> list[Issue]:
     names = [field.name for field in fields(Issue)]
-    rows = connection.execute(sa.select(*(issues.c[name] for name in names)).where(_held(project))).mappings()
+    rows = connection.execute(sa.select(*(issues.c[name] for name in names)).where(_counted(project))).mappings()
     return [Issue(**{**row, **{name: tuple(row[name]) for name in _LISTS}}) for row in rows]
 
 
 def count_issues(connection: sa.Connection, project: str) -> int:
-    return connection.execute(sa.select(sa.func.count()).where(_held(project))).scalar_one()
+    return connection.execute(sa.select(sa.func.count()).where(_counted(project))).scalar_one()
 
 
-def retire_unseen(connection: sa.Connection, project: str, scan: int) -> int:
-    """Stop counting the issues that `scan` did not see. Their rows stay, and count again if they come back."""
-    return connection.execute(
-        issues.update().where(_held(project), issues.c.scan != scan).values(retired=True)
-    ).rowcount
+def _seen_again(project: str, scan: int) -> sa.ColumnElement[bool]:
+    later = issues.alias("later")
+    return issues.c.id.in_(sa.select(later.c.id).where(later.c.project == project, later.c.scan == scan + 1))
+
+
+def count_seen_again(connection: sa.Connection, project: str, scan: int) -> int:
+    """How many issues of `scan` the next one has too."""
+    query = sa.select(sa.func.count()).where(_of_scan(project, scan), _seen_again(project, scan))
+    return connection.execute(query).scalar_one()
+
+
+def openings(connection: sa.Connection, project: str, scan: int) -> Iterable[tuple[str, str, datetime]]:
+    """The id, key and opening time of each issue of `scan`."""
+    return connection.execute(sa.select(issues.c.id, issues.c.key, issues.c.created).where(_of_scan(project, scan)))
+
+
+def drop_superseded(connection: sa.Connection, project: str, scan: int) -> None:
+    """Of `scan`, keep only the issues that the next one lacks: the retired ones."""
+    connection.execute(issues.delete().where(_of_scan(project, scan), _seen_again(project, scan)))
+
+
+def drop_scan(connection: sa.Connection, project: str, scan: int) -> None:
+    connection.execute(issues.delete().where(_of_scan(project, scan)))
 
 
 def replace_releases(connection: sa.Connection, project: str, fetched: Iterable[Release]) -> None:

@@ -4,12 +4,15 @@ import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import ConfigOption, JsonOption, ProjectsArgument, open_workspace
-from bugcurve.errors import BugcurveError
+from bugcurve.errors import BugcurveError, InputError
 
 
 def sync(
     projects: ProjectsArgument = None,
     full: Annotated[bool, typer.Option("--full", help="Fetch everything, and retire issues that are gone.")] = False,
+    confirm_deletions: Annotated[
+        bool, typer.Option("--confirm-deletions", help="Like --full, but retire them however many they are.")
+    ] = False,
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
@@ -19,9 +22,14 @@ def sync(
     """
     results, failures = [], {}
     with open_workspace(config) as workspace:
-        for name in workspace.project_names(projects):
+        names = workspace.project_names(projects)
+        if confirm_deletions and not projects and len(names) > 1:
+            raise InputError("Name the project whose deletions you confirm: bugcurve sync PROJECT --confirm-deletions")
+        for name in names:
             try:
-                results.append(workspace.sync(name, full))
+                results.append(
+                    workspace.sync(name, full, confirm_deletions) if confirm_deletions else workspace.sync(name, full)
+                )
             except BugcurveError as error:
                 failures[name] = error
     for result in results:

@@ -16,6 +16,9 @@ def upgrade() -> None:
         sa.Column("cursor", sa.JSON),
         sa.Column("scan", sa.Integer, nullable=False),
         sa.Column("full_scan_started", moment),
+        sa.Column("full_scan_identity", sa.Text, nullable=False),
+        sa.Column("full_scan_cursor", sa.JSON),
+        sa.Column("fingerprint", sa.Text),
         sa.Column("last_complete_sync", moment),
         sa.Column("last_full_sync", moment),
         sa.Column("facts", sa.JSON),
@@ -27,15 +30,14 @@ def upgrade() -> None:
     op.create_table(
         "issues",
         sa.Column("project", sa.Text),
+        sa.Column("scan", sa.Integer),
         sa.Column("id", sa.Text),
         sa.Column("created", moment, nullable=False),
         sa.Column("updated", moment),
         sa.Column("closed", moment),
         *(sa.Column(name, sa.Text, nullable=False) for name in texts),
         *(sa.Column(name, sa.JSON, nullable=False) for name in lists),
-        sa.Column("scan", sa.Integer, nullable=False),
-        sa.Column("retired", sa.Boolean, nullable=False),
-        sa.PrimaryKeyConstraint("project", "id", name="pk_issues"),
+        sa.PrimaryKeyConstraint("project", "scan", "id", name="pk_issues"),
     )
     op.create_table(
         "releases",

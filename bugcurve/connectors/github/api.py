@@ -1,0 +1,79 @@
+"""GitHub's REST API, through PyGithub's requester.
+
+Its objects are left alone: each fetches itself again when an attribute is absent, which is a request per issue.
+"""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qs, urljoin, urlsplit
+
+from github import Auth, Github
+from github.Requester import HTTPSRequestsConnectionClass
+from requests.utils import parse_header_links
+
+from bugcurve.connectors.github.settings import GitHubSettings
+from bugcurve.connectors.session import USER_AGENT, RefusalError, TrackerSession, origin, stays_on_host
+from bugcurve.errors import RunError
+from bugcurve.progress import Progress
+
+PAGE_SIZE = 100
+_SECONDARY_LIMIT_PAUSE = 60  # as GitHub's documentation asks
+
+
+@dataclass(frozen=True)
+class Answer:
+    body: Any
+    next: str | None
+    last_page: int | None  # lists paged by cursor do not say
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        if not isinstance(self.body, list):
+            raise TypeError("a list was expected")
+        return self.body
+
+
+class GitHubApi:
+    def __init__(self, settings: GitHubSettings, progress: Progress) -> None:
+        self._settings = settings
+        self.session = TrackerSession(settings.api_url, settings, progress, _SECONDARY_LIMIT_PAUSE)
+        token = settings.token()
+        # No API version is named: GitHub answers 410 to one that it has retired, and our fields are in them all.
+        self._requester = Github(
+            auth=Auth.Token(token) if token else None,
+            base_url=settings.api_url,
+            user_agent=USER_AGENT,
+            seconds_between_requests=None,
+        ).requester
+        address = urlsplit(settings.api_url)
+        host = f"[{address.hostname}]" if ":" in str(address.hostname) else str(address.hostname)
+        self._connection = HTTPSRequestsConnectionClass(host, address.port or (80 if address.scheme == "http" else 443))
+        self._connection.protocol, self._connection.session = address.scheme, self.session
+
+    def get(self, path_or_link: str, **parameters: str | int) -> Answer:
+        headers = {"Accept": "application/vnd.github+json"}
+        try:
+            _, answered, text = self._requester.requestJson(
+                "GET", path_or_link, parameters, headers, cnx=self._connection
+            )
+        except RefusalError as refusal:
+            if refusal.status != 401:
+                raise
+            variable = self._settings.token_variable
+            if self._settings.token():
+                raise RunError(f"{refusal}: the token in {variable} was rejected. Put a valid one there.") from None
+            raise RunError(f"{refusal}: it needs a token. Set {variable}.") from None
+        links = {link.get("rel"): link["url"] for link in parse_header_links(answered.get("link", ""))}
+        last_page = parse_qs(urlsplit(links.get("last", "")).query).get("page")
+        following = self._on_this_host(links["next"]) if "next" in links else None
+        return Answer(json.loads(text), following, int(last_page[0]) if last_page else None)
+
+    def _on_this_host(self, link: str) -> str:
+        url = urljoin(self._settings.api_url, link)
+        if not stays_on_host(self._settings.api_url, url):
+            raise RunError(
+                f"{self.session.host} says that its next page is at {self.session.quoted(origin(url))}, where nothing "
+                "was sent. If that is the same server's own name, use it in api_url."
+            )
+        return url

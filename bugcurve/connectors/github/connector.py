@@ -1,0 +1,109 @@
+"""One sync with a GitHub repository."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from bugcurve.connectors.base import Connector, Cursor, Page, StaleCursorError, SyncContext
+from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
+from bugcurve.connectors.github.payloads import issue_from
+from bugcurve.connectors.github.releases import ReleaseFinder
+from bugcurve.connectors.github.settings import GitHubSettings
+from bugcurve.connectors.moments import moment
+from bugcurve.connectors.scan import Batch, Listing, Row, Scan, milliseconds
+from bugcurve.connectors.session import RefusalError
+from bugcurve.errors import RunError
+from bugcurve.records import Notice, Release, SourceFacts
+
+_EARLIEST_SINCE = milliseconds(datetime(1971, 1, 1, tzinfo=UTC))  # from the epoch, GitHub lists nothing
+
+
+class GitHubConnector(Connector):
+    def __init__(self, settings: GitHubSettings, context: SyncContext) -> None:
+        self._settings = settings
+        self._api = GitHubApi(settings, context.progress)
+        self._finder = ReleaseFinder(self._api, context)
+        self._notices = self._api.session.notices()
+
+    def pages(self, cursor: Cursor | None) -> Iterator[Page]:
+        with self._api.session.explaining():
+            repository = self._repository()
+            if cursor and cursor["repository"] != repository["id"]:
+                raise StaleCursorError(f"{self._settings.repo} is now the name of another repository")
+            path = f"/repos/{repository['full_name']}"
+            cursor = cursor or {"repository": repository["id"], "issues": None, "releases": {}}
+            try:
+                for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session.now).pages():
+                    cursor = cursor | {"issues": page.cursor}
+                    yield replace(page, cursor=cursor)
+            except RefusalError as refusal:
+                if refusal.status == 410:
+                    raise self._issues_disabled() from None
+                raise
+            # With the cursor, so that a rate limit among the lookups does not undo those already made.
+            for found in self._finder.search(path, cursor["releases"]):
+                yield Page((), cursor | {"releases": found})
+
+    def releases(self, stored: Sequence[Release]) -> list[Release]:
+        return self._finder.releases
+
+    def facts(self) -> SourceFacts:
+        notices = (*self._notices, *self._finder.notices)
+        return SourceFacts(names_versions=False, labels_declare_bugs=True, notices=notices)
+
+    def close(self) -> None:
+        self._api.session.close()
+
+    def _repository(self) -> dict[str, Any]:
+        repo = self._settings.repo
+        try:
+            repository: dict[str, Any] = self._api.get(f"/repos/{repo}").body
+        except RefusalError as refusal:
+            if refusal.status != 404:
+                raise
+            keys = "repo and api_url" if "api_url" in self._settings.model_fields_set else "repo"
+            advice = f"Check {keys}, and {self._settings.access_advice()}."
+            raise RunError(f"{self._api.session.host} shows no repository {repo}. {advice}") from None
+        if repository.get("has_issues") is False:
+            raise self._issues_disabled()
+        if (name := repository["full_name"]).lower() != repo.lower():
+            self._notices.append(Notice("renamed", f'{repo} is now {name}. Set repo = "{name}".'))
+        if repository.get("archived"):
+            message = f"{name} is archived and takes no reports, so its silence says nothing. Point repo at its heir."
+            self._notices.append(Notice("archived", message))
+        return repository
+
+    def _issues_disabled(self) -> RunError:
+        return RunError(
+            f"Issues are turned off in {self._settings.repo}, as in most forks and mirrors. "
+            "Point the project at the tracker where its bugs are reported."
+        )
+
+
+class _Issues(Listing):
+    slack: ClassVar[int] = 1000  # GitHub does not say whether `since` includes its own second
+
+    def __init__(self, api: GitHubApi, repository_path: str) -> None:
+        self._api = api
+        self._path = f"{repository_path}/issues"
+
+    def read(self, since: int, hop: str | None = None) -> Batch:
+        if hop:
+            answer = self._api.get(hop)
+        else:
+            second = datetime.fromtimestamp((max(since, 1) - 1) // 1000, UTC)
+            window = {"since": f"{second:%Y-%m-%dT%H:%M:%SZ}"} if since > _EARLIEST_SINCE else {}
+            answer = self._api.get(
+                self._path, state="all", sort="updated", direction="asc", per_page=PAGE_SIZE, **window
+            )
+        return Batch([*map(_row, answer.rows)], answer.next)
+
+    def newest(self) -> tuple[Row | None, int | None]:
+        # A server that pages by number, which a deletion can shift, also names its last page: here, the count.
+        answer = self._api.get(self._path, state="all", sort="updated", direction="desc", per_page=1)
+        return next(map(_row, answer.rows), None), answer.last_page
+
+
+def _row(row: dict[str, Any]) -> Row:
+    return Row(str(row["id"]), milliseconds(moment(row["updated_at"])), issue_from(row))

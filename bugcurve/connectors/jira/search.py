@@ -1,0 +1,146 @@
+"""A project's issues in order of update, from Server's `/search` or Cloud's `/search/jql`."""
+
+from abc import ABC
+from dataclasses import dataclass
+from typing import Any
+
+from bugcurve.connectors.jira.client import Client
+from bugcurve.connectors.jira.payloads import issue_from
+from bugcurve.connectors.moments import moment
+from bugcurve.connectors.scan import MINUTE, Batch, Listing, Row, milliseconds
+from bugcurve.connectors.session import OutageError, RefusalError
+from bugcurve.errors import RunError, TransientError
+
+_FIELDS = (
+    "summary,issuetype,status,resolution,priority,created,updated,resolutiondate,labels,versions,fixVersions,components"  # noqa: E501
+)
+_PAGE_SIZE = 1_000  # servers send fewer without saying so
+_RESULT_WINDOW = 10_000  # past it, Data Center fails or finds nothing
+_KEYS_TO_TRY = 5
+_OLDEST_FIRST = "updated ASC, key ASC"
+
+
+def jql_text(value: str) -> str:
+    """Quoted, since even a plain key can be a reserved word."""
+    return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+class _Search(Listing, ABC):
+    def __init__(self, client: Client, key: str, site: str) -> None:
+        self._client = client
+        self._project = f"project = {jql_text(key)}"
+        self._site = site
+
+    def _updated_since(self, since: int) -> str:
+        # A bare number is epoch milliseconds. A quoted date would be read in the account's time zone.
+        return f"{self._project} AND updated >= {since}" if since > 0 else self._project
+
+    def _rows(self, answer: dict[str, Any]) -> list[Row]:
+        return [
+            Row(str(row["id"]), milliseconds(moment(row["fields"]["updated"])), issue_from(row, self._site))
+            for row in answer["issues"]
+        ]
+
+
+class CloudSearch(_Search):
+    def read(self, since: int, hop: str | None = None) -> Batch:
+        answer = self._search(f"{self._updated_since(since)} ORDER BY {_OLDEST_FIRST}", _PAGE_SIZE, hop)
+        token = answer.get("nextPageToken") or None
+        if answer.get("warnings") or (token is None and answer.get("isLast") is False):
+            raise TransientError("JIRA says that its answer to a search is incomplete. Sync again later.")
+        return Batch(self._rows(answer), None if answer.get("isLast") else token)
+
+    def newest(self) -> tuple[Row | None, int | None]:
+        rows = self._rows(self._search(f"{self._project} ORDER BY updated DESC, key DESC", 1))
+        try:
+            count = self._client.approximate_issue_count(self._project)
+        except RefusalError:
+            count = None  # it is a POST, which a read-only gateway may refuse
+        return next(iter(rows), None), count
+
+    def _search(self, jql: str, size: int, token: str | None = None) -> dict[str, Any]:
+        fields = [f"{_FIELDS},statuscategorychangedate"]
+        answer: dict[str, Any] = self._client.enhanced_search_issues(jql, token, size, fields, json_result=True)
+        return answer
+
+
+@dataclass(frozen=True)
+class _Offset:
+    since: int
+    start: int = 0
+    size: int = _PAGE_SIZE
+    previous: tuple[Row, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """The rows updated from `since` up to `before`, by key: the way through more equal times than the window holds."""
+
+    since: int
+    before: int
+    previous: tuple[Row, ...]
+
+
+class ServerSearch(_Search):
+    def read(self, since: int, hop: _Offset | _Sweep | None = None) -> Batch:
+        return self._swept(hop) if isinstance(hop, _Sweep) else self._at_offset(hop or _Offset(since))
+
+    def newest(self) -> tuple[Row | None, int | None]:
+        answer = self._search(f"{self._project} ORDER BY updated DESC, key DESC", size=1)
+        return next(iter(self._rows(answer)), None), answer["total"]
+
+    def _at_offset(self, at: _Offset) -> Batch:
+        if at.start + at.size > _RESULT_WINDOW:
+            return self._past_the_window(at)
+        try:
+            answer = self._search(f"{self._updated_since(at.since)} ORDER BY {_OLDEST_FIRST}", at.start, at.size)
+        except OutageError:
+            if not at.start:
+                raise
+            return self._past_the_window(at)  # this server's may be smaller
+        rows = self._rows(answer)
+        remaining = max(answer["total"] - at.start - len(rows), 0)
+        if remaining and not rows:
+            if not at.start:
+                raise TransientError(
+                    "JIRA counts issues but lists none, as it does while reindexing. Sync again later."
+                )
+            return self._past_the_window(at)
+        size = min(answer.get("maxResults") or at.size, at.size)
+        following = _Offset(at.since, at.start + len(rows), size, tuple(rows[-_KEYS_TO_TRY:]))
+        return Batch(rows, following if remaining else None, remaining)
+
+    def _past_the_window(self, at: _Offset) -> Batch:
+        last = min(row.updated for row in at.previous)
+        if last >= at.since:
+            return self._swept(_Sweep(last, last + 1, tuple(row for row in at.previous if row.updated == last)))
+        minute = last - last % MINUTE  # the server rounds the times in a query
+        return self._swept(_Sweep(minute, minute + MINUTE, ()))
+
+    def _swept(self, sweep: _Sweep) -> Batch:
+        span = f"{self._updated_since(sweep.since)} AND updated < {sweep.before}"
+        # JIRA compares only with the key of an issue that is still in the project, so one that has gone finds nothing.
+        starts = [f" AND key >= {jql_text(row.issue.key)}" for row in reversed(sweep.previous) if row.issue]
+        answer: dict[str, Any] = {"issues": [], "total": 0}
+        for start in starts or [""]:
+            try:
+                answer = self._search(f"{span}{start} ORDER BY key ASC")
+            except RefusalError as refusal:
+                if refusal.status != 400 or not start:
+                    raise
+            if answer["issues"]:
+                break
+        rows = self._rows(answer)
+        if not rows and starts:
+            return self._swept(_Sweep(sweep.since, sweep.before, ()))
+        more = len(rows) < answer["total"]
+        following = _Sweep(sweep.since, sweep.before, tuple(rows[-_KEYS_TO_TRY:])) if more else _Offset(sweep.before)
+        return Batch(rows, following, by_update=False)
+
+    def _search(self, jql: str, start: int = 0, size: int = _PAGE_SIZE) -> dict[str, Any]:
+        answer = self._client.search_issues(jql, start, size, fields=[_FIELDS], json_result=True)
+        if answer.get("startAt", start) != start:
+            raise RunError(
+                "JIRA sent another page than the one asked for. Check for a cache or a proxy in front of it."
+            )
+        return answer
