@@ -10,7 +10,7 @@ from math import isclose
 from statistics import median_low
 
 from bugcurve.connectors.files.cells import is_blank
-from bugcurve.connectors.files.date_text import full_year, month_number
+from bugcurve.connectors.files.date_text import from_number, full_year, month_number
 from bugcurve.connectors.files.dates import DateColumns, is_date
 from bugcurve.connectors.files.numbers import is_number, read_numbers
 from bugcurve.connectors.files.reading import quoted
@@ -22,6 +22,7 @@ _MONTH = re.compile(
     r"(?P<year>\d{4})[-/. ](?P<month>\d\d?|[^\W\d]+)\.?"
     r"|(?P<name>\d\d?(?=\D\d{4})|[^\W\d]+)\.?[-/. ']+(?P<digits>\d{4}|\d\d)"
 )
+_DATE_HEADER = re.compile(r"dat[aeu]|fecha|failed(?:at|on)")
 _ISO_WEEK = re.compile(r"(\d{4})-?W(\d\d?)", re.IGNORECASE)
 _NUMBERED = re.compile(r"([^\W\d]+)[ #.]*(\d{1,6})")  # "Week 3"
 
@@ -40,8 +41,16 @@ def mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
     return 2 * sum(map(test, filled)) > len(filled)
 
 
-def holds_days(cells: Sequence[str]) -> bool:
-    return mostly(cells, lambda cell: is_date(cell) and not (is_number(cell) and cell[:2] not in ("19", "20")))
+def holds_days(table: Table, name: str) -> bool:
+    """A plain number is a date only under a header that says so."""
+    says_date = name in table and _DATE_HEADER.search(folded(table.columns[name].header)) is not None
+
+    def is_day(cell: str) -> bool:
+        if is_number(cell):
+            return says_date and (is_date(cell) or from_number(cell) is not None)
+        return is_date(cell)
+
+    return mostly(table.cells(name), is_day)
 
 
 def read_axis(table: Table, name: str | None, *, is_empty: Callable[[int], bool], totals: bool) -> Axis:
@@ -50,7 +59,7 @@ def read_axis(table: Table, name: str | None, *, is_empty: Callable[[int], bool]
         return _in_row_order(table)
     cells = table.cells(name)
     _write_out_periods(cells)
-    if holds_days(cells) or (table.reading.date_format and not mostly(cells, is_number)):
+    if holds_days(table, name) or (table.reading.date_format and not mostly(cells, is_number)):
         return _dated(table, name)
     numbered = [match for cell in cells if (match := _NUMBERED.fullmatch(cell))]
     if len({match[1].casefold() for match in numbered}) == 1:
@@ -117,7 +126,7 @@ def _numbered(table: Table, name: str, is_empty: Callable[[int], bool], totals: 
 
 
 def _dated(table: Table, name: str) -> Axis:
-    has_starts = name != "start" and holds_days(table.cells("start"))
+    has_starts = name != "start" and holds_days(table, "start")
     columns = DateColumns(table, [name, "start"] if has_starts else [name])
     moments = columns.read(name, required=True)
     openings = columns.read("start", required=True) if has_starts else []

@@ -1,8 +1,5 @@
 """A project's files, read whole and checked before anything is handed on."""
 
-import glob
-import os
-import re
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from heapq import nlargest
@@ -15,6 +12,7 @@ from bugcurve.connectors.files.issue_file import DATE_FIELDS, IssueFile, IssueLa
 from bugcurve.connectors.files.layout import same_header, shown_headers
 from bugcurve.connectors.files.merging import merged, note_gaps
 from bugcurve.connectors.files.opening import open_file
+from bugcurve.connectors.files.paths import issue_paths
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.releases import read_releases
 from bugcurve.connectors.files.table import Table
@@ -24,7 +22,6 @@ from bugcurve.records import Issue, Release, SourceFacts
 if TYPE_CHECKING:
     from bugcurve.connectors.files.source import FileSettings
 
-_WILDCARD = re.compile(r"[*?\[]")
 _SUSPICIOUS_SILENCE = timedelta(days=365)
 
 
@@ -37,7 +34,7 @@ class FileConnector(Connector):
         self._releases, release_headers = (
             read_releases(settings.releases, settings.columns, reading) if settings.releases else ([], ())
         )
-        files = self._issue_files(_paths(settings.issues, settings.releases))
+        files = self._issue_files(issue_paths(settings.issues, settings.releases))
         self._issues = merged(files, reading)
         self._refuse_missing_columns([*release_headers, *(header for file in files for header in file.headers)])
         reading.refuse_bad_rows(none_left=not self._issues)
@@ -135,21 +132,3 @@ class FileConnector(Connector):
 
 def _opened(issue: Issue) -> datetime:
     return issue.created
-
-
-def _paths(patterns: Sequence[Path], releases: Path | None) -> list[Path]:
-    return [*dict.fromkeys(path for pattern in patterns for path in _matches(pattern, releases))]
-
-
-def _matches(pattern: Path, releases: Path | None) -> list[Path]:
-    # Only the part that does not exist is a pattern: a real folder may have brackets in its name.
-    folder = next((parent for parent in (pattern, *pattern.parents) if os.path.exists(parent)), pattern)  # noqa: PTH110
-    rest = str(pattern.relative_to(folder))
-    if not _WILDCARD.search(rest):
-        return [pattern]
-    found = [folder / name for name in sorted(glob.glob(rest, root_dir=folder, recursive=True))]  # noqa: PTH207
-    # Excel keeps a lock file, ~$name, beside an open workbook.
-    files = [path for path in found if path.is_file() and path != releases and not path.name.startswith("~$")]
-    if not files:
-        raise InputError(f"No file matches {pattern}.")
-    return files

@@ -57,12 +57,12 @@ def series_of(table: Table, kind: CountKind | None) -> CountSeries:
     if kind not in (None, *get_args(CountKind)):
         raise InputError(f"--kind must be one of {', '.join(get_args(CountKind))}.")
     name, axis = _measure_and_axis(table, kind)
-    if axis is None and holds_days(table.cells(name)):
+    if axis is None and holds_days(table, name):
         return _from_failure_dates(table, name)
     if kind == "gaps" or (kind is None and name in ("gap", "failure_time")):
         return _from_failures(table, name, are_gaps=name != "failure_time")
-    if kind is None and axis is None and name == "time":
-        return _from_failures(table, name, are_gaps=False)
+    if kind is None and name in ("time", "start"):
+        raise _no_counts(table)
     if kind is None and axis is None and name.startswith(UNKNOWN):
         raise InputError(
             f"{table.path} has one column of numbers, which could be counts or gaps between failures. "
@@ -78,10 +78,11 @@ def _measure_and_axis(table: Table, kind: CountKind | None) -> tuple[str, str | 
     preferred = {"cumulative": ("cumulative",), "gaps": ("gap", "failure_time")}.get(kind or "", ())
     if chosen:
         measure = next((name for name, column in table.columns.items() if column.header == chosen.header), None)
-        if measure is None:
-            raise InputError(f"{table.path}: the column {shown_headers([chosen.header])} is empty.")
     else:
-        measure = next((name for name in (*preferred, *_MEASURES) if name in table), None)
+        present = [name for name in (*preferred, *_MEASURES) if name in table]
+        measure = max(present, key=lambda name: any(table.cells(name)), default=None)
+    if chosen and not any(chosen.cells):
+        raise InputError(f"{table.path}: the column {shown_headers([chosen.header])} is empty.")
     axes = [name for name in ("time", "start", *unknown) if name in table and name != measure]
     if measure is None:
         numeric = [name for name in axes[1:] if name.startswith(UNKNOWN) and mostly(table.cells(name), is_number)]
@@ -89,21 +90,25 @@ def _measure_and_axis(table: Table, kind: CountKind | None) -> tuple[str, str | 
             choices = listed(map(table.label, numeric))
             raise InputError(f"{table.path} has several columns that could be the counts: {choices}. Give --column.")
         if not numeric and len(axes) != 1:
-            raise InputError(
-                f"{table.path} has no column of counts. Its columns are {shown_headers(table.headers)}. "
-                "It needs a time and a count on each row, or one gap between failures."
-            )
+            raise _no_counts(table)
         return (numeric[0], axes[0]) if numeric else (axes[0], None)
     if axes and axes[0].startswith(UNKNOWN):
         return measure, next((name for name in axes if _could_be_axis(table, name, measure)), None)
     return measure, next(iter(axes), None)
 
 
+def _no_counts(table: Table) -> InputError:
+    return InputError(
+        f"{table.path} has no column of counts. Its columns are {shown_headers(table.headers)}. Give a time and a "
+        'count on each row, or a row for each failure under the header "gap", "failure time" or "failure date".'
+    )
+
+
 def _could_be_axis(table: Table, name: str, measure: str) -> bool:
     """A column with an unknown header is the time only if it holds dates or comes first."""
     headers = [header or str(position) for position, header in enumerate(table.headers, 1)]
     position, of_measure = (headers.index(table.columns[field].header) for field in (name, measure))
-    return position < of_measure or holds_days(table.cells(name))
+    return position < of_measure or holds_days(table, name)
 
 
 def read_rows(table: Table, name: str, axis_name: str | None, *, totals: bool) -> tuple[Axis, list[float]]:
@@ -189,6 +194,9 @@ def _from_failure_dates(table: Table, name: str) -> CountSeries:
     moments = DateColumns(table, [name]).read(name, required=True)
     days = Counter(moment.toordinal() for row in table.good_rows() if (moment := moments[row]))
     table.reading.refuse_bad_rows(none_left=not days)
+    steps = {later - earlier for earlier, later in pairwise(sorted(days))}
+    if name != "failure_time" and days.total() == len(days) > 2 and max(steps) - min(steps) <= min(steps) // 8:
+        raise _no_counts(table)  # weeks or months, whose counts are missing
     first = min(days)
     counts = tuple(float(days[day]) for day in range(first, max(days) + 1))
     start = date.fromordinal(first)

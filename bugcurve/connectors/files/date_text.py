@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
-from typing import Literal, cast
+from typing import Literal
 
 from bugcurve.connectors.files.words import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, folded
 
@@ -34,7 +34,7 @@ def order_of(date_format: str) -> Order:
     order = _NAMED_ORDERS.get(folded(date_format)) or "".join(parts)
     if order not in ORDERS:
         raise ValueError("must be 'day-first', 'month-first', 'year-first', or a pattern such as '%d/%m/%Y %H:%M'")
-    return cast(Order, order)
+    return order
 
 
 def split_clock(text: str) -> tuple[str, time | None]:

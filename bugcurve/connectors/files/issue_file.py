@@ -20,6 +20,7 @@ from bugcurve.records import Issue, Release
 DATE_FIELDS = ("created", "updated", "resolved", "status_changed")
 
 _PULL_REQUEST_URL = re.compile(r"/pulls?/\d+$")
+_ISSUE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:\.0)?")
 _ALL_BUGS = "with neither types nor labels, every issue counts as a bug. Export a type column if some are not."
 _FUTURE = "is in the future."
 
@@ -68,7 +69,7 @@ def table_issues(
             table.reject(row, "created", f"{opened.date()} {_FUTURE}")
     closed = closing_times(table, times, closed_statuses)
     from_github = any(folded(header) in GITHUB_HEADERS for header in table.headers)
-    keys = [f"#{key}" if from_github and key.isdigit() else key for key in table.texts("key")]
+    keys = [_key(text, from_github) for text in table.texts("key")]
     texts = {name: table.texts(name) for name in ("type", "status", "priority", "url", "milestone")}
     texts |= {"resolution": resolutions(table), "title": [*map(str, table.cells("title"))]}
     if "type" not in table and "labels" not in table:
@@ -86,6 +87,12 @@ def table_issues(
     _note_columns(table, from_github)
     by_label = from_github or not any(texts["type"])
     return IssueFile(table.path, table.unit, issues, len(table), table.matches, from_github, by_label, table.headers)
+
+
+def _key(text: str, from_github: bool) -> str:
+    """The same for an issue's number however a spreadsheet formats it, so that overlaps merge."""
+    number = _ISSUE_NUMBER.fullmatch(text)
+    return "#" * from_github + re.sub(r"\D", "", number[1]) if number else text
 
 
 def _latest_opening() -> datetime:

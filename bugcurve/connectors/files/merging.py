@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
+from typing import Any
 
 from bugcurve.connectors.files.issue_file import IssueFile
 from bugcurve.connectors.files.reading import Reading, counted, listed, quoted
@@ -67,7 +68,9 @@ def _clash(earlier: Issue, file: IssueFile, number: int) -> str:
 
 def _newer(earlier: Issue, later: Issue) -> Issue:
     if earlier.updated == later.updated:  # one row for each version, as database queries give them
-        lists = {name: tuple(dict.fromkeys(getattr(earlier, name) + getattr(later, name))) for name in LIST_FIELDS}
+        lists: dict[str, Any] = {
+            name: tuple(dict.fromkeys(getattr(earlier, name) + getattr(later, name))) for name in LIST_FIELDS
+        }
         return replace(later, closed=later.closed or earlier.closed, **lists)
     return max(earlier, later, key=lambda issue: issue.updated or _NEVER_UPDATED)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from bugcurve.connectors.files.cells import Number
@@ -10,7 +11,7 @@ from bugcurve.connectors.files.table import BadCellError, Table
 
 
 def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’\u202f\u2009]\d{{3}})+"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+"
     return re.compile(rf"[+\-−]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 
 
@@ -24,6 +25,7 @@ def is_number(cell: str) -> bool:
 def _value(cell: str, decimal: str) -> float | None:
     if isinstance(cell, Number):
         decimal = "."
+    cell = unicodedata.normalize("NFKC", cell[:41])  # thin spaces and full-width digits
     if len(cell) > 40 or not _STYLES[decimal].fullmatch(cell):
         return None
     value = float(re.sub(rf"[^\d{decimal}eE+-]", "", cell.replace("−", "-")).replace(",", "."))
@@ -58,7 +60,10 @@ def _decimal_mark(table: Table, name: str, whole: bool) -> str:
         return ","
     if not whole and mark == "." and table.delimiter != ";":
         return "."
-    if whole and (mark, table.delimiter) in ((",", ","), (",", "\t"), (",", ""), (".", ";")) and _has_plain(cells):
+    # Where commas part the cells they rarely mark decimals; where semicolons do, points rarely do.
+    is_usual = (mark == "," and table.delimiter != ";") or (mark == "." and table.delimiter == ";")
+    has_plain = any(map(str.isdigit, cells))  # under a format with three decimals, every number has the mark
+    if is_usual and ((has_plain or not cell.endswith("000")) if whole else (has_plain and table.delimiter == ",")):
         table.note("thousands", f"{quoted(cell)} was read as {_value(cell, other_mark):.0f}. If not, give --decimal.")
         return other_mark
     raise table.error(
@@ -72,8 +77,3 @@ def _decimal_mark(table: Table, name: str, whole: bool) -> str:
 def _marks_shown(cells: Sequence[str]) -> set[str]:
     possible = ([mark for mark in _STYLES if _value(cell, mark) is not None] for cell in set(cells))
     return {marks[0] for marks in possible if len(marks) == 1}
-
-
-def _has_plain(cells: Sequence[str]) -> bool:
-    """Under a format with three decimals, every number would have the mark."""
-    return any(cell.isdigit() for cell in cells)

@@ -11,7 +11,6 @@ from pathlib import Path
 from bugcurve.connectors.files import grid
 from bugcurve.connectors.files.cells import Row, tidied
 from bugcurve.connectors.files.delimited import delimited_rows, possible_delimiters
-from bugcurve.connectors.files.jira_xml import xml_table
 from bugcurve.connectors.files.layout import Header, Layout
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.saved_json import SavedJson, is_json, saved_json
@@ -42,6 +41,8 @@ def open_file(path: Path, layout: Layout, reading: Reading, sheet: str | None = 
     if is_json(text):
         return saved_json(text, path, reading)
     if _MARKUP.match(text):
+        from bugcurve.connectors.files.jira_xml import xml_table  # the XML parser is slow to import
+
         return xml_table(text, layout, Table(path, reading))
     return _delimited_table(text, layout, Table(path, reading))
 

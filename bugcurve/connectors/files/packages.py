@@ -77,7 +77,7 @@ def _population_behind(table: Table, survivors: list[int], failures: tuple[float
     drops = [earlier - later for earlier, later in pairwise(survivors) if earlier != later]
     if drops == [count for count in failures[1:] if count]:
         return survivors[0] + int(failures[0])
-    if drops in ([count for count in part if count] for part in (failures, failures[:-1])):
+    if any(drops == [count for count in part if count] for part in (failures, failures[:-1])):
         return survivors[0]
     raise InputError(f"{table.path}: {table.label('survivors')} does not fall by the failures. Correct or remove it.")
 
@@ -109,7 +109,7 @@ def _from_packages(table: Table) -> PackageFailures:
     name = next((n for n in ("chosen", "failure_time", "time") if n in table), unknown[0] if len(unknown) == 1 else "")
     if not name:
         raise InputError(f"{table.path} lists packages, but not when each failed. Name that column with --column.")
-    is_dated = holds_days(table.cells(name))
+    is_dated = holds_days(table, name)
     periods: list[int | None]
     if is_dated:
         moments = DateColumns(table, [name]).read(name)

@@ -17,7 +17,7 @@ from bugcurve.errors import InputError
 T = TypeVar("T")
 Record = dict[str, Any]
 
-_START = re.compile(r'\s*(?:\[\s*)*(?:\{\s*["}]|(?<=[\[\s])\]|(?<=\[)\[|\Z)')
+_START = re.compile(r'\s*/[/*]|\s*(?:\[\s*)*(?:\{\s*["}]|(?<=[\[\s])\]|(?<=\[)\[|\Z)')
 _BETWEEN = re.compile(r"[\s\ufeff]*")
 _ENVELOPES = ("issues", "items", "values", "versions", "releases", "nodes", "edges", "node", "data", "repository")
 _OWN_KEYS = ("fields", "created_at", "createdAt", "created")

@@ -10,7 +10,7 @@ from bugcurve.connectors.files.layout import Header, Layout, Rows, same_header, 
 from bugcurve.connectors.files.numbers import is_number
 from bugcurve.connectors.files.opening import open_table
 from bugcurve.connectors.files.reading import Reading, quoted
-from bugcurve.connectors.files.table import Table
+from bugcurve.connectors.files.table import Column, Table
 from bugcurve.connectors.files.text import known_encoding
 from bugcurve.connectors.files.words import CUMULATIVE_HEADER, folded
 from bugcurve.errors import InputError
@@ -69,6 +69,10 @@ class SeriesLayout(Layout):
         return None
 
 
+def _is_used(name: str, column: Column) -> bool:
+    return any(column.cells) or not name.startswith(UNKNOWN)
+
+
 def open_series(path: Path | str, layout: SeriesLayout, reading: Reading, sheet: str | None) -> Table:
     checks = (("--encoding", reading.encoding, known_encoding), ("--date-format", reading.date_format, order_of))
     for flag, value, check in checks:
@@ -84,5 +88,5 @@ def open_series(path: Path | str, layout: SeriesLayout, reading: Reading, sheet:
         raise limits.past_limit(path, limits.MAX_BINS, "bins", "Count over longer intervals.")
     if not len(table):
         raise InputError(f"{path} holds no rows. It needs a time and a count on each, or one gap between failures.")
-    table.columns = {name: column for name, column in table.columns.items() if any(column.cells) or name == "chosen"}
+    table.columns = {name: column for name, column in table.columns.items() if _is_used(name, column)}
     return table

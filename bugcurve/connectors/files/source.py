@@ -1,5 +1,6 @@
 """The config keys of a project that is read from files."""
 
+import hashlib
 from datetime import date
 from typing import Annotated, ClassVar
 
@@ -8,11 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 from bugcurve.connectors.base import Connector, SourceSettings, SyncContext
 from bugcurve.connectors.files.connector import FileConnector
 from bugcurve.connectors.files.date_text import order_of
-from bugcurve.connectors.files.text import known_encoding
+from bugcurve.connectors.files.paths import issue_paths
+from bugcurve.connectors.files.text import known_encoding, read_bytes
 from bugcurve.connectors.files.words import ISSUE_HEADERS, RELEASE_HEADERS
 from bugcurve.days import as_day
 from bugcurve.errors import did_you_mean
 from bugcurve.settings import ConfigPath, Name, Names
+from bugcurve.version import __version__
 
 _FIELDS = [*ISSUE_HEADERS, *RELEASE_HEADERS]
 
@@ -64,6 +67,12 @@ class FileSettings(SourceSettings):
     def identity(self) -> str:
         """The same for all files: each sync reads them whole, so nothing stored is tied to a path."""
         return "file"
+
+    def fingerprint(self, context: SyncContext) -> str:
+        digest = hashlib.sha256(ascii((__version__, context.zone, self)).encode())
+        for path in filter(None, [*issue_paths(self.issues, self.releases), self.releases]):
+            digest.update(ascii(path.name).encode() + hashlib.sha256(read_bytes(path)).digest())
+        return digest.hexdigest()
 
     def connect(self, context: SyncContext) -> Connector:
         return FileConnector(self, context)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
@@ -20,12 +21,16 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed. Unpack it first",
     b"%PDF": "a PDF. Export the data as CSV",
 }
-_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950, 850)), "gb18030", "mac_roman"]
+_CODE_PAGES = [
+    *(f"cp{page}" for page in (1251, 1250, 1252, 1254, 1257, 1253, 1255, 1256, 1258, 850)),
+    *("mac_roman", "gb18030", "cp932", "cp949", "cp950", "cp874"),
+]
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}(?:[\x80-\xff]+[0-9@-~]*)+")
 # What gives another code page away when it is read as the western one: a run of accents, or a sign within a word.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7fÀ-ÿœŒ’‘´–—…\xa0][A-Za-z]|[a-z][À-ÖØ-Þ]")
-_SAMPLE_BYTES = 200_000
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][^\x00-\x7fÀ-ÿœŒ’‘´–—…\xa0]{1,2}[A-Za-z]|[a-z][À-ÖØ-Þ]")
+_OPENING_FENCE = re.compile(r"```\w*")
+_SAMPLE_WORDS = 5000
 
 
 def read_bytes(path: Path) -> bytes:
@@ -58,24 +63,27 @@ def decoded(raw: bytes, path: Path, reading: Reading) -> str:
     for signature, format_and_fix in _OTHER_FORMATS.items():
         if raw.startswith(signature):
             raise InputError(f"{path} is {format_and_fix}.")
-    encoding = _unicode_encoding(raw) or reading.encoding or _declared_encoding(raw) or _guess(raw, path, reading)
+    marked = _marked_encoding(raw)
+    # What the bytes show outranks the setting, which may be meant for another of the project's files.
+    encoding = marked or ("utf-8" if _is_utf8(raw, reading.encoding is None) else None)
+    encoding = encoding or reading.encoding or _declared_encoding(raw) or _guess(raw, path, reading)
     try:
         text = raw.decode(encoding)
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"{path}, line {line}: this is not {encoding} text. Save the file as UTF-8, or set encoding (--encoding)."
-        ) from None
+        fix = "Correct it, or export the file again" if marked else "Save it as UTF-8, or set encoding (--encoding)"
+        raise InputError(f"{path}, line {line}: this is not {encoding} text. {fix}.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text[:200]:
+    if fence := _OPENING_FENCE.match(text):  # it comes with text copied from a chat or a README
+        text = text[fence.end() :].rstrip().removesuffix("```")
+    if text.count("\x00", 0, 1000) > 3:
         raise InputError(f"{path} is not a text file. Save it as CSV or .xlsx.")
     if not text or text.isspace():
         raise InputError(f"{path} is empty. Export it again.")
     return text
 
 
-def _unicode_encoding(raw: bytes) -> str | None:
-    """What the bytes themselves show. It outranks the setting, which may be meant for another of the files."""
+def _marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -83,13 +91,17 @@ def _unicode_encoding(raw: bytes) -> str | None:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return encoding
+    return None
+
+
+def _is_utf8(raw: bytes, despite_faults: bool) -> bool:
     if raw.isascii():
-        return None
+        return False
     # Other encodings rarely form a UTF-8 character by chance, so a file with more of them than faults is UTF-8.
     lenient = raw.decode("utf-8", "replace")
     faults = lenient.count("\ufffd") - raw.count("\ufffd".encode())
     characters = len(lenient) - len(lenient.encode("ascii", "ignore")) - faults
-    return "utf-8" if characters > 2 * faults else None
+    return not faults or (despite_faults and characters > 2 * faults)
 
 
 def _declared_encoding(raw: bytes) -> str | None:
@@ -105,8 +117,8 @@ def _declared_encoding(raw: bytes) -> str | None:
 def _guess(raw: bytes, path: Path, reading: Reading) -> str:
     if raw.isascii():
         return "utf-8"
-    sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    words = [*dict.fromkeys(_FOREIGN_WORD.findall(sample))] or [sample[:20]]
+    sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())
+    words = [*dict.fromkeys(word[0] for word in islice(_FOREIGN_WORD.finditer(sample), _SAMPLE_WORDS))]
     western = [word.decode("cp1252", "replace") for word in words]
     odd = sum("\ufffd" in word or _NOT_WESTERN.search(word) is not None for word in western)
     encoding = "cp1252"
@@ -114,10 +126,13 @@ def _guess(raw: bytes, path: Path, reading: Reading) -> str:
     if odd > len(words) / 10:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(b" ".join(words[:-1] or words), cp_isolation=_CODE_PAGES).best()
+        matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES)
+        best = matches.best()
         if best is None:
             return "utf-8"  # which fails, naming the line and the setting
-        encoding = best.encoding
+        # A few words fit many code pages equally well. Then the commoner one is the better bet.
+        tied = {name for match in matches if match.chaos <= best.chaos for name in match.could_be_from_charset}
+        encoding = best.encoding if best.coherence else next((p for p in _CODE_PAGES if p in tied), best.encoding)
     example = quoted(words[0].decode(encoding, "replace"))
     message = (
         f"not UTF-8, so read as {encoding}, which gives {example}. If that looks wrong, set encoding (--encoding)."
