@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from bugcurve.forecast.documents import Forecast, Verdict
 from bugcurve.forecast.precedent import LEAST_BUGS
@@ -25,7 +26,7 @@ class Listing:
     shown: list[Forecast]
     folded: list[Forecast]
 
-    @property
+    @cached_property
     def shared_warnings(self) -> list[Notice]:
         """Those that every release has, to be said once."""
         forecasts = self.project.current

@@ -100,7 +100,7 @@ class Standing:
             detail = f"Its verdicts describe {last_day}, not today."
             return Alert("old_export", f"The export of {self.name} is not up to date.", detail, pending)
         detail = (
-            f"Nothing has been heard from its tracker since {last_day}, so its verdicts no longer hold. "
+            f"Its forecasts have seen no data since {last_day}, so its verdicts no longer hold. "
             "`bugcurve status` says why; `bugcurve run` brings it up to date."
         )
         return Alert("stale", f"{self.name} is out of date", detail, pending)

@@ -1,4 +1,4 @@
-"""What a release's page shows from the project's ledger: the releases around it."""
+"""What a release's page shows from the project's ledger: the releases around it, and its habits."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -12,6 +12,7 @@ _EARLIER_RELEASES = 5
 _FEWEST_BUGS_TO_COMPARE = 5
 _RELEASES_TO_LOOK_BACK = 40
 _LEAST_DAYS_AHEAD = 90
+_MOST_MARKERS = 60
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,13 @@ class Course:
 class Surroundings:
     shipments: list[tuple[str, date]]  # since the release's clock started, newest first
     earlier: list[Course]  # newest first
+    marks_blockers: bool = True  # if no bug has ever been one, having none open means nothing
 
 
 def surroundings(view: ProjectView, name: str) -> Surroundings:
     release = view.release(name)
     shipments = [(other, day) for other, day in reversed(view.all_shipped.items()) if day >= release.start]
-    return Surroundings(shipments, _earlier(view, release))
+    return Surroundings(shipments[:_MOST_MARKERS], _earlier(view, release), bool(view.bugs.blocker.any()))
 
 
 def course(name: str, carried_in: int, daily: ArrayLike) -> Course:

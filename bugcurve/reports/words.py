@@ -9,8 +9,8 @@ from bugcurve.records import Notice
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Cannot tell"}
 
 _MODELS = {
-    "level": "No growth: a level rate",
-    "rising": "No growth: a rising rate",
+    "level": "Level rate",
+    "rising": "Rising rate",
     "delayed-s": "Delayed S-shaped",
     "inflection-s": "Inflection S-shaped",
     "generalized-goel": "Generalized Goel",

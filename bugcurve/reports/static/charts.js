@@ -43,7 +43,7 @@ function note(text, placing) {
 }
 
 function wholeNumbers(highest) {
-  return highest < 6 ? { dtick: 1, range: [0, Math.max(highest, 1) * 1.15] } : {};
+  return { range: [0, Math.max(highest, 1) * 1.12], ...(highest < 6 && { dtick: 1 }) };
 }
 
 // The most important markers are named first, and none is named on top of another.
@@ -117,7 +117,8 @@ const charts = {
       customdata: periods,
       hovertemplate: "%{customdata}<br><b>%{y:,}</b> new<extra></extra>",
     };
-    return { traces: [bars], yaxis: wholeNumbers(Math.max(...counts)) };
+    const xaxis = { range: [data.start, addDays(data.start, Math.max(data.bins.day.counts.length, 14))] };
+    return { traces: [bars], xaxis, yaxis: wholeNumbers(Math.max(...counts)) };
   },
 
   earlier() {
@@ -135,7 +136,7 @@ const charts = {
       return line(ages, found, style, "%{meta}<br><b>%{y:,}</b> by day %{x:,}", { meta: asText(name) });
     });
     const xaxis = { type: "linear", ticksuffix: " days", range: [0, Math.max(longest, 4)], tickformat: ",d" };
-    return { traces: traces.reverse(), annotations: named, xaxis, yaxis: { range: [0, highest * 1.15] } };
+    return { traces: traces.reverse(), annotations: named, xaxis, yaxis: wholeNumbers(highest) };
   },
 
   chance() {
@@ -161,15 +162,14 @@ function draw(node) {
   const { traces, xaxis, yaxis, dated, ...layout } = charts[node.dataset.chart](width - 40);
   for (const trace of dated ? traces : []) trace.hovertemplate &&= `%{x|${DATE_FORMAT}}<br>${trace.hovertemplate}`;
   const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: colour("line"), linecolor: colour("line") };
-  // Without these, a few days of data would be ticked by the hour.
   const tickformatstops = [
     { dtickrange: [null, 27 * DAY], value: "%-d %b\n%Y" },
     { dtickrange: [27 * DAY, "M11"], value: "%b\n%Y" },
     { dtickrange: ["M11", null], value: "%Y" },
   ];
-  const times = xaxis?.type ? [] : traces.flatMap(({ x }) => [x[0], x.at(-1)]).filter(Boolean).map(Date.parse);
-  const fewDays = times.length && Math.max(...times) - Math.min(...times) < 7 * DAY ? { dtick: DAY } : {};
-  const dates = xaxis?.type ? {} : { type: "date", tickformatstops, ...fewDays };
+  // Or a few days of data would be ticked by the hour.
+  const fewDays = Date.parse(xaxis.range[1]) - Date.parse(xaxis.range[0]) < 7 * DAY && { dtick: DAY };
+  const dates = xaxis.type ? {} : { type: "date", tickformatstops, ...fewDays };
   const family = getComputedStyle(node).fontFamily;
   Plotly.react(
     node,

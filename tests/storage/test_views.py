@@ -1,0 +1,137 @@
+import json
+import math
+import re
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from bugcurve import BugcurveError, Workspace
+from bugcurve.storage.runs import recorded_run
+from bugcurve.storage.snapshots import project_snapshots
+from tests.fakes.jira import FakeJiraServer
+from tests.fakes.server import Reply
+from tests.reports.sites import days_ago, published, run, stock
+from tests.workspaces import write_config, write_export
+
+REPOSITORY = Path(__file__).parents[2]
+VIEWS = ("latest_forecasts", "forecast_history", "binned_counts", "sync_health")
+
+
+@pytest.fixture
+def jira():
+    with FakeJiraServer() as server:
+        stock(server)
+        yield server
+
+
+@pytest.fixture
+def live(tmp_path, jira, database_url):
+    with published(tmp_path, {"app": jira.settings()}, database=database_url) as workspace:
+        yield workspace
+
+
+def select(workspace, query):
+    with workspace.database.reading() as connection:
+        return connection.execute(sa.text(query)).all()
+
+
+def status(workspace):
+    return select(workspace, "SELECT status, failed_step FROM sync_health")
+
+
+def observed_until(workspace, day):
+    with workspace.database.writing() as connection:
+        connection.execute(project_snapshots.update().values(as_of=day))
+
+
+def test_the_views_hold_what_was_forecast_and_counted(live):
+    live.backfill("app", days_ago(1), days_ago(1))
+    latest = "SELECT release, verdict, probability, open_blockers, new_bugs_p95 FROM latest_forecasts ORDER BY 1"
+    assert select(live, latest) == [
+        (f.release, f.readiness.verdict, f.readiness.probability, f.open_blockers, f.new_bugs.high)
+        for f in live.forecasts("app")
+    ]
+    history = "SELECT CAST(as_of AS text), verdict, backfilled FROM forecast_history WHERE release = '1.0' ORDER BY 1"
+    assert select(live, history) == [(str(days_ago(1)), "ready", True), (str(days_ago(0)), "ready", False)]
+    counts = "SELECT new_bugs FROM binned_counts WHERE release = '2.0' AND bin = 'week' ORDER BY first_day"
+    assert select(live, counts) == [(each.count,) for each in live.counts("app", "2.0").bins]
+
+    manual = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
+    with live.database.reading() as connection:
+        columns = {column["name"] for view in VIEWS for column in sa.inspect(connection).get_columns(view)}
+    assert [name for name in columns if f"`{name}`" not in manual] == []
+
+
+def test_verdicts_lapse_by_themselves_when_nothing_runs(live):
+    observed_until(live, days_ago(3))
+    assert select(live, "SELECT status, age_days, stale FROM sync_health") == [("ok", 3, False)]
+    observed_until(live, days_ago(4))
+    assert select(live, "SELECT status, age_days, stale FROM sync_health") == [("stale", 4, True)]
+    latest = select(live, "SELECT verdict, probability, ready_likely, stale FROM latest_forecasts")
+    assert latest == [("unknown", None, None, True)] * 2
+    assert select(live, "SELECT verdict FROM forecast_history WHERE release = '1.0'") == [("ready",)]
+
+
+def test_a_failure_stands_until_the_same_step_has_worked(live, jira):
+    jira.fail(Reply(401), times=math.inf)
+    with pytest.raises(BugcurveError) as failure:
+        live.sync("app")
+    assert select(live, "SELECT status, failed_step, error FROM sync_health") == [
+        ("failing", "sync", str(failure.value))
+    ]
+    jira.recover()
+    live.sync("app")
+    assert status(live) == [("ok", None)]
+
+    with pytest.raises(BugcurveError), recorded_run(live.database, "app", "run"):
+        raise BugcurveError("No room left.")
+    live.sync("app")
+    assert status(live) == [("failing", "run")]
+    run(live)
+    assert status(live) == [("ok", None)]
+
+
+def test_a_file_is_never_stale_and_a_project_without_a_forecast_is_never_ok(tmp_path, database_url):
+    export = write_export(tmp_path, [{"created": "2020-01-31", "affects_versions": ["1.0"]}], {"1.0": "2020-01-01"})
+    with Workspace.open(write_config(tmp_path, {"app": export}, database=database_url)) as workspace:
+        workspace.sync("app")
+        assert select(workspace, "SELECT status, age_days FROM sync_health") == [("no_forecast", None)]
+        run(workspace)
+        assert status(workspace) == [("ok", None)]
+
+
+def as_grafana_sends(query, variables):
+    """With the two macros that the dashboard uses expanded, as Grafana's PostgreSQL source does it."""
+    query = re.sub(
+        r"\$__timeFilter\((\w+)\)", rf"\1 BETWEEN '{days_ago(365)}T12:00:00Z' AND '{days_ago(-1)}T12:00:00Z'", query
+    )
+    quoting = str.maketrans({"'": "''", '"': '\\"'})
+    return re.sub(r"\$\{(\w+):sqlstring\}", lambda match: f"'{variables[match[1]].translate(quoting)}'", query)
+
+
+def test_every_query_of_the_grafana_dashboard_gives_rows_on_postgresql(tmp_path, jira, postgres_url):
+    jira.rename_release("2.0", awkward := "2.0 'a' \"\\")
+    dashboard = json.loads((REPOSITORY / "config" / "grafana-dashboard.json").read_bytes())
+    with (
+        published(tmp_path, {"it's": jira.settings()}, database=postgres_url) as workspace,
+        workspace.database.reading() as connection,
+    ):
+        variables = {}
+        _, project, release = dashboard["templating"]["list"]
+        variables["project"] = connection.exec_driver_sql(project["query"]).scalar_one()
+        variables["release"] = dict(connection.exec_driver_sql(as_grafana_sends(release["query"], variables)).all())[
+            awkward
+        ]
+        for panel in dashboard["panels"]:
+            (target,) = panel["targets"]
+            query = as_grafana_sends(target["rawSql"], variables)
+            assert set(re.findall(r"FROM (\w+)", query)) <= set(VIEWS)
+            rows = connection.connection.cursor().execute(query)
+            columns, first = [column.name for column in rows.description], rows.fetchone()
+            assert first, panel["title"]
+            assert {each["matcher"]["options"] for each in panel["fieldConfig"]["overrides"]} <= set(columns)
+            if target["format"] == "time_series":
+                assert (columns[0], type(first[0])) == ("time", datetime)
+                assert all(isinstance(value, int | float) for value in first[1:])
