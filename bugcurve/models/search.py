@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bugcurve.models.curve import Array, Curve, Range
 from bugcurve.models.estimators import Estimator
+from bugcurve.models.series import Rows
 
 _PROBE = 1e-6
 _TOLERANCE = 1e-9
@@ -26,6 +28,8 @@ class _Space:
     low: Array
     high: Array
     starts: Array
+    identity: Array
+    probes: Array
 
     def curve(self, points: Array) -> Curve:
         parameters = np.expm1(points) * self.knees
@@ -36,7 +40,9 @@ class _Space:
 def _space(family: type[Curve], ranges: tuple[Range, ...]) -> _Space:
     low, high, knees = np.array(ranges, dtype=float).T
     starts = np.clip(family.starts, low, high)
-    return _Space(family, knees, np.log1p(low / knees), np.log1p(high / knees), np.log1p(starts / knees))
+    low, high, starts = (np.log1p(values / knees) for values in (low, high, starts))
+    identity = np.eye(len(knees))
+    return _Space(family, knees, low, high, starts, identity, np.vstack([0 * knees, _PROBE * identity])[:, None])
 
 
 def best_shapes(
@@ -57,20 +63,87 @@ def _costs(space: _Space, estimator: Estimator, points: Array, exact: bool = Tru
     stride = max(1, _GRID_CELLS // estimator.edges.size)
     parts = [points[first : first + stride] for first in range(0, len(points), stride)]
     costs = np.concatenate([estimator.cost(estimator.values(space.curve(part), exact)) for part in parts])
-    return np.fmin(costs, np.inf)
+    return np.asarray(np.fmin(costs, np.inf))
 
 
 def _at_boundary(space: _Space, estimator: Estimator, points: Array, costs: Array) -> NDArray[np.bool_]:
     """Whether some parameter is at an end of its range, or on the level stretch that leads to one."""
-    moves = np.eye(points.shape[1])[space.low < space.high, None] / 2
+    moves = space.identity[space.low < space.high, None] / 2
     moved = np.minimum(np.maximum(points + np.concatenate([moves, -moves]), space.low), space.high)
     return np.asarray(_costs(space, estimator, moved).min(axis=0) <= costs * (1 + 1e-7) + 1e-14)
+
+
+class _Front(NamedTuple):
+    """The searches still under way, a row each."""
+
+    searches: Rows
+    points: Array
+    cost: Array
+    gradient: Array
+    curvature: Array
+    damping: Array
+
+
+def _descend(space: _Space, estimator: Estimator, starts: Array) -> tuple[Array, Array]:
+    """Levenberg-Marquardt inside the box. Searches drop out of the arrays as they finish."""
+    size, rivals = len(starts), space.family.searches
+    front = _Front(np.arange(size), starts, *_measure(space, estimator, starts), np.full(size, 1e-3))
+    points, costs = starts.copy(), front.cost.copy()
+    for taken in range(_MAX_STEPS):
+        points[front.searches], costs[front.searches] = front.points, front.cost
+        step = _step(space, front)
+        gain = np.vecdot(front.gradient, step)
+        going = gain > _TOLERANCE * front.cost + _NEGLIGIBLE
+        if rivals > 1 and taken > 5:
+            # Give up on a search that trails its series' leader and is not catching up. The margin narrows with time.
+            leaders = np.fmin.reduce(costs.reshape(rivals, -1))[front.searches % (size // rivals)]
+            going &= front.cost - _PATIENCE * gain <= leaders * (1 + _PATIENCE / taken**2)
+        if not going.all():
+            keep = np.flatnonzero(going)
+            if not keep.size:
+                break
+            front, step, estimator = _Front._make(each[keep] for each in front), step[keep], estimator.take(keep)
+        front = _try(space, estimator, front, step, far=taken < 2)
+    return points, np.fmin(costs, np.inf)
+
+
+def _measure(space: _Space, estimator: Estimator, points: Array) -> tuple[Array, Array, Array]:
+    """The cost, its gradient and its curvature, by forward differences."""
+    values = estimator.values(space.curve(points + space.probes))
+    gradient, curvature = estimator.derivatives(values[0], (values[1:] - values[0]).swapaxes(0, 1))
+    return estimator.cost(values[0]), gradient / _PROBE, curvature / _PROBE**2
+
+
+def _step(space: _Space, front: _Front) -> Array:
+    """Parameters pressed against the box stay put. The gradient's part in the ridge bounds a step on level ground."""
+    _, points, _, gradient, curvature, damping = front
+    free = np.where(gradient > 0, points > space.low, points < space.high)
+    ridge = damping[:, None] * np.abs(curvature.diagonal(0, 1, 2)) + np.abs(gradient) / (2 + points / 2) + 1e-30
+    system = curvature * (free[:, None] & free[:, :, None]) + ridge[:, None] * space.identity
+    return np.asarray(np.linalg.solve(system, (gradient * free)[..., None])[..., 0])
+
+
+def _try(space: _Space, estimator: Estimator, front: _Front, step: Array, far: bool) -> _Front:
+    """Take each step that lowers the cost, and learn from all of them."""
+    trial = np.minimum(np.maximum(front.points - step, space.low), space.high)
+    cost, gradient, curvature = _measure(space, estimator, trial)
+    moved, better, slow = trial - front.points, cost < front.cost, cost > 0.8 * front.cost
+    as_foreseen = better & (cost - front.cost < np.vecdot(front.gradient, moved) / 8)
+    curvature = np.where((better & (far | ~slow))[:, None, None], curvature, front.curvature)
+    return _Front(
+        front.searches,
+        np.where(better[:, None], trial, front.points),
+        np.where(better, cost, front.cost),
+        np.where(better[:, None], gradient, front.gradient),
+        _corrected(curvature, moved, gradient - front.gradient, slow & (cost < 1.2 * front.cost)),
+        np.where(as_foreseen, np.maximum(front.damping / 5, 1e-12), front.damping * 10),
+    )
 
 
 def _corrected(curvature: Array, moved: Array, turned: Array, slow: NDArray[np.bool_]) -> Array:
     """Gauss-Newton and Fisher scoring crawl when the model fits badly, as most do on real trackers.
 
-    One BFGS update makes their curvature agree with how the gradient really turned (after Al-Baali and Fletcher).
+    So while progress is slow, BFGS makes the curvature agree with how the gradient turned (Fletcher and Xu's hybrid).
     """
     foreseen = np.matvec(curvature, moved)
     expected, actual = np.vecdot(foreseen, moved), np.vecdot(turned, moved)
@@ -78,54 +151,3 @@ def _corrected(curvature: Array, moved: Array, turned: Array, slow: NDArray[np.b
     added, removed = turned / np.sqrt(actual)[:, None], foreseen / np.sqrt(expected)[:, None]
     updated = curvature + added[:, None] * added[:, :, None] - removed[:, None] * removed[:, :, None]
     return np.where(usable[:, None, None], updated, curvature)
-
-
-def _descend(space: _Space, estimator: Estimator, points: Array) -> tuple[Array, Array]:
-    """Levenberg-Marquardt inside the box. Series drop out of the arrays as they finish."""
-    identity = np.eye(points.shape[1])
-    probes = np.vstack([np.zeros(len(identity)), _PROBE * identity])[:, None]
-
-    def measure(at: Array) -> tuple[Array, Array, Array]:
-        values = estimator.values(space.curve(at + probes))
-        jacobian = (values[1:] - values[0]).swapaxes(0, 1)
-        gradient, curvature = estimator.derivatives(values[0], jacobian)
-        return estimator.cost(values[0]), gradient / _PROBE, curvature / _PROBE**2
-
-    cost, gradient, curvature = measure(points)
-    best_points, best_costs = points.copy(), cost.copy()
-    active = np.arange(len(points))
-    damping = np.full(len(points), 1e-3)
-    for taken in range(_MAX_STEPS):
-        free = np.where(gradient > 0, points > space.low, points < space.high)
-        ridge = damping[:, None] * curvature.diagonal(0, 1, 2) + np.abs(gradient) / (2 + points / 2) + 1e-30
-        system = curvature * (free[:, None] & free[:, :, None]) + ridge[:, None] * identity
-        step = np.linalg.solve(system, (gradient * free)[..., None])[..., 0]
-        going = np.vecdot(gradient, step) > _TOLERANCE * cost + _NEGLIGIBLE
-        if space.family.searches > 1 and taken > 5:
-            # Give up on a start that trails the series' leader, by a margin that narrows as the search goes on.
-            best_costs[active] = cost
-            leaders = np.fmin.reduce(best_costs.reshape(space.family.searches, -1))
-            going &= cost <= leaders[active % len(leaders)] * (1 + _PATIENCE / taken**2)
-        if not going.all():
-            best_points[active], best_costs[active] = points, cost
-            keep = np.flatnonzero(going)
-            if not keep.size:
-                break
-            active, points, cost, gradient, curvature, damping, step = (
-                each[keep] for each in (active, points, cost, gradient, curvature, damping, step)
-            )
-            estimator = estimator.take(keep)
-        trial = np.minimum(np.maximum(points - step, space.low), space.high)
-        trial_cost, trial_gradient, trial_curvature = measure(trial)
-        better = trial_cost < cost
-        moved = trial - points
-        good = trial_cost - cost < 0.125 * np.vecdot(gradient, moved)
-        slow = trial_cost > 0.8 * cost
-        np.copyto(curvature, trial_curvature, where=(better & (~slow | (taken < 2)))[:, None, None])
-        curvature = _corrected(curvature, moved, trial_gradient - gradient, slow & (trial_cost < 1.2 * cost))
-        damping = np.where(better & good, np.maximum(damping / 5, 1e-12), damping * 10)
-        np.copyto(points, trial, where=better[:, None])
-        np.copyto(cost, trial_cost, where=better)
-        np.copyto(gradient, trial_gradient, where=better[:, None])
-    best_points[active], best_costs[active] = points, cost
-    return best_points, np.fmin(best_costs, np.inf)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bugcurve.models.series import one_series
 
-_SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,6 @@ def laplace_trend(times: ArrayLike, counts: ArrayLike) -> Trend:
     variance = found.sum() * (widths @ offsets**2)
     statistic = float(found @ offsets / math.sqrt(variance)) if variance > 0 else 0.0
     p_value = math.erfc(abs(statistic) / math.sqrt(2))
-    if p_value >= _SIGNIFICANCE:
+    if p_value >= SIGNIFICANCE:
         return Trend(statistic, p_value, "none")
     return Trend(statistic, p_value, "falling" if statistic < 0 else "rising")

@@ -14,7 +14,7 @@ _STEEPNESS, _DELAYS = [0.3, 3, 10, 40], [0.003, 0.008, 0.02, 0.04, 0.08, 0.16, 0
 
 
 def bass_starts(*others: ArrayLike) -> Array:
-    """For each adoption curve, one run of starts that detect bugs as the users come and one that detects them earlier."""
+    """Two runs for each adoption curve: one that finds bugs as the users come, and one that finds them earlier."""
     rows = []
     for steepness, delay in grid(_STEEPNESS, _DELAYS):
         early = np.exp(steepness * np.array([0.4, 0.7, 1, 1])) * [15, 15, 15, 300]
@@ -48,7 +48,7 @@ class Bass(Curve):
     @property
     def detection(self) -> Array:
         """b, per unit of users."""
-        return np.expm1(self.lead * (1 + self.rate * np.tanh(self.delay)))
+        return np.expm1(np.minimum(self.lead * (1 + self.rate * np.tanh(self.delay)), 600))
 
     def _adoption(self) -> InflectionS:
         return InflectionS(self.rate, self.delay)  # The Bass curve is this one, with β = q/p.

@@ -22,7 +22,7 @@ class Bass5(Bass):
     def _undetected(self, users: Array) -> Array:
         """(e^(−αN) − e^(−bN)) / (b − α), in a form that holds at b = α too."""
         gap = np.maximum(np.abs(self.detection - self.saturation), 1e-100)
-        return np.exp(-np.minimum(self.detection, self.saturation) * users) * -np.expm1(-gap * users) / gap
+        return np.asarray(np.exp(-np.minimum(self.detection, self.saturation) * users) * -np.expm1(-gap * users) / gap)
 
     def faults(self, users: Array) -> Array:
         introduced = -np.expm1(-self.saturation * users) / self.saturation

@@ -26,7 +26,7 @@ class Gompertz(Curve):
 
     def _level(self, t: Array) -> Array:
         to_end = np.exp(-self.rate * np.minimum(t, 1)) * -np.expm1(-self.rate * np.abs(1 - t))
-        return np.exp(self._depth() * np.copysign(to_end, t - 1))
+        return np.asarray(np.exp(self._depth() * np.copysign(to_end, t - 1)))
 
     def shape(self, t: Array) -> Array:
         return self._level(t) * -np.expm1(self._depth() * np.expm1(-self.rate * t))

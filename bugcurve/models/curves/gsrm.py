@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import dawsn
 
-from bugcurve.models.curve import Array, Curve, Range, grid
+from bugcurve.models.curve import RATE, Array, Curve, Range, grid
 from bugcurve.models.curves.logistic import Logistic
+
+_CHANGES, _STEEPNESS = [*np.geomspace(0.002, 0.2, 18), *np.linspace(0.25, 0.97, 12)], [0.3, 2, 8, 40]
 
 
 class Drift(Curve):
@@ -39,10 +41,16 @@ class ConstantGrowth(Logistic, Drift):
         return self.rate + 0 * t
 
     def crowding(self) -> Array:
-        return self.rate / (1 + self.head_start())
+        return np.asarray(self.rate / (1 + self.head_start()))
 
     def published(self, scale: Array, span: Array) -> dict[str, Array]:
         return {**self.shared_parameters(scale, span), "alpha": self.rate / span}
+
+
+def _stepped_starts() -> Array:
+    """The cost has a kink wherever t₁ crosses a point, so each of many values of it gets its own searches."""
+    change, steepness, peak, speed_up = grid(_CHANGES, _STEEPNESS, [0.02, 0.2, 0.6, 1.5], [0.003, 0.03, 0.2, 1, 5]).T
+    return np.c_[steepness / change, peak * change, change, speed_up * steepness / change]
 
 
 @dataclass(frozen=True)
@@ -57,14 +65,9 @@ class SteppedGrowth(Drift):
     """α + βN just after t₁. Keeping it above 0 keeps the count from falling."""
 
     name = "gsrm-2"
-    ranges = (*Logistic.ranges, Range(1e-4, 1, knee=0.1), Range(1e-9, 1e4, knee=0.1))
-    starts = grid(
-        [1, 4, 12, 40, 150],
-        [0.01, 0.04, 0.12, 0.3, 0.6, 1.5],
-        [0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9],
-        [0.1, 0.5, 2, 6, 20],
-    )
-    searches = 30
+    ranges = (RATE, Range(1e-9, 1e4, knee=1e-3), Range(1e-4, 1, knee=0.01), Range(1e-9, 1e6, knee=0.1))
+    starts = _stepped_starts()
+    searches = len(_CHANGES) * len(_STEEPNESS)
 
     def _first(self) -> ConstantGrowth:
         return ConstantGrowth(self.rate, self.delay)
@@ -111,8 +114,13 @@ class RisingGrowth(Drift):
 
     name = "gsrm-3"
     ranges = (Range(1e-2, 1e4), Range(0, 100, knee=1e-3))
-    starts = grid([0.05, 0.5, 1, 2, 4, 8, 20, 100], [1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 1, 3, 10])
-    searches = 8
+    starts = np.concatenate(
+        [
+            grid([rate], [*np.array([0.3, 1, 2, 3, 5, 8]) / (1 + rate**2), *np.geomspace(1e-3, 1, 6)])
+            for rate in (0.1, 1, 2, 4, 8, 20, 100)
+        ]
+    )
+    searches = 42
     has_total = False
 
     def _level_until(self) -> Array:

@@ -20,12 +20,12 @@ class InflectionS(Curve):
     @np.errstate(over="ignore")  # Long before a steep rise the exponential overflows, which rightly gives 0.
     def shape(self, t: Array) -> Array:
         risen = -np.expm1(-self.rate * t)
-        return risen / (risen + np.exp(self.rate * (self.delay - t)))
+        return np.asarray(risen / (risen + np.exp(self.rate * (self.delay - t))))
 
     @np.errstate(over="ignore", divide="ignore")
     def slope(self, t: Array) -> Array:
         risen, held_back = -np.expm1(-self.rate * t), np.exp(self.rate * (self.delay - t))
-        return self.rate / (risen + held_back) / (1 + risen / held_back)
+        return np.asarray(self.rate / (risen + held_back) / (1 + risen / held_back))
 
     def published(self, scale: Array, span: Array) -> dict[str, Array]:
         return {"a": scale, "b": self.rate / span, "beta": np.expm1(self.rate * self.delay)}

@@ -1,0 +1,134 @@
+"""What `fit`, `compare`, `gsrm` and `survival` share: a source that is a file or a project, and their output."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from bugcurve.cli import terminal
+from bugcurve.cli.options import open_workspace
+from bugcurve.errors import InputError
+
+if TYPE_CHECKING:
+    from bugcurve.records import Notice
+    from bugcurve.reports.studies.sections import Chart, Table
+    from bugcurve.steps.project import Project
+
+SourceArgument = Annotated[str, typer.Argument(metavar="FILE|PROJECT", help="A table, or a project in the config.")]
+ReleaseOption = Annotated[str | None, typer.Option(metavar="NAME", help="Project: the release.")]
+BinOption = Annotated[Literal["day", "week", "month"] | None, typer.Option(help="Project: the width of a bin.")]
+ClosedOnlyOption = Annotated[bool, typer.Option("--closed-only", help="Project: leave out bugs that are still open.")]
+SeedOption = Annotated[int, typer.Option(min=0, help="The seed of GSRM's simulated paths.")]
+HtmlOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also write the tables and charts as one offline page.")
+]
+
+KindOption = Annotated[
+    Literal["per-interval", "cumulative", "gaps"] | None, typer.Option(help="File: what its numbers are.")
+]
+ColumnOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="File: the column of counts, if it has several.")
+]
+DateFormatOption = Annotated[str | None, typer.Option(metavar="FORMAT", help="File: its dates, as in %d/%m/%Y.")]
+DecimalOption = Annotated[Literal[".", ","] | None, typer.Option(help="File: its decimal sign.")]
+EncodingOption = Annotated[str | None, typer.Option(metavar="NAME", help="File: its encoding, as in cp1252.")]
+SheetOption = Annotated[str | None, typer.Option(metavar="NAME", help="File: the sheet of a workbook.")]
+SkipBadRowsOption = Annotated[bool, typer.Option("--skip-bad-rows", help="File: pass over rows that cannot be read.")]
+
+_FOR_FILES = ("kind", "column", "date_format", "decimal", "encoding", "sheet", "skip_bad_rows")
+_FOR_PROJECTS = ("release", "release_pattern", "bin", "as_of", "closed_only", "since", "days")
+_FLAGS = {"since": "--from"}
+
+
+def reading_options(context: typer.Context) -> dict[str, Any]:
+    return {name: context.params[name] for name in _FOR_FILES}
+
+
+def is_file(context: typer.Context, source: str) -> bool:
+    """Whether `source` is a file rather than a project. Options meant for the other kind are refused."""
+    found = is_path(context, source)
+    refuse_unused(context, files=found, projects=not found)
+    return found
+
+
+def is_path(context: typer.Context, source: str) -> bool:
+    """A missing table is still a path, so that the error is about the file and not about the config."""
+    path = Path(source)
+    if "/" in source or "\\" in source or path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        return True
+    return exists(source) and not (path.is_dir() and _is_project(source, context.params["config"]))
+
+
+def _is_project(name: str, config: Path | str | None) -> bool:
+    """A project wins over a folder of its name, which may well hold its export."""
+    from bugcurve.config import load_config
+
+    try:
+        return name in load_config(config).projects
+    except InputError:
+        return False
+
+
+def exists(source: str) -> bool:
+    try:
+        return Path(source).exists()
+    except OSError:  # too long for a file name
+        return False
+
+
+def refuse_unused(context: typer.Context, files: bool, projects: bool) -> None:
+    for used, names, kind in ((files, _FOR_FILES, "a file"), (projects, _FOR_PROJECTS, "a project")):
+        for name in () if used else names:
+            if context.params.get(name) is not None and context.params[name] is not False:
+                flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+                raise InputError(f"{flag} applies only to {kind}, and none was given. Leave it out.")
+
+
+@contextmanager
+def open_project(config: Path | None, name: str, closed_only: bool = False) -> Iterator["Project"]:
+    with ExitStack() as stack:
+        try:
+            project = stack.enter_context(open_workspace(config)).project(name)
+        except InputError as error:
+            raise InputError(f"There is no file {name!r}, so it was taken for a project. {error}") from None
+        yield project.closed_only() if closed_only else project
+
+
+def day_or_none(text: str | None) -> date | None:
+    from bugcurve.days import as_day
+
+    return None if text is None else as_day(text)
+
+
+def show(
+    title: str,
+    notes: Sequence[str],
+    tables: Sequence["Table"],
+    notices: Iterable["Notice"],
+    document: dict[str, Any] | None,
+    page: tuple[Path, Sequence["Chart"]] | None = None,
+) -> None:
+    """Print the `document` if there is one, else the tables; and write the `page` if there is one."""
+    warnings = [notice.message for notice in notices]
+    for warning in warnings:
+        terminal.warn(warning)
+    if page:
+        from bugcurve.reports.studies.page import write_page
+
+        write_page(page[0], title, [*notes, *warnings], tables, page[1])
+        terminal.say(f"Wrote {terminal.plain(page[0])}", stderr=True)
+    if document is not None:
+        terminal.print_json(document)
+        return
+    terminal.say(terminal.plain(title), "bold")
+    for note in notes:
+        terminal.say(terminal.plain(note))
+    for table in tables:
+        terminal.say(f"\n{terminal.plain(table.title)}", "bold")
+        if table.rows:
+            terminal.print_table(table.headers, table.rows)
+        if table.note:
+            terminal.say(table.note, "dim")

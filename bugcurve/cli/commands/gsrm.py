@@ -1,0 +1,57 @@
+from typing import Annotated, Literal
+
+import typer
+
+from bugcurve.cli.commands import _studies as shared
+from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
+
+
+def gsrm(
+    context: typer.Context,
+    source: shared.SourceArgument,
+    model: Annotated[str, typer.Option(metavar="NAME", help="The variant, gsrm-1-1 to gsrm-3-3.")] = "gsrm-1-2",
+    fit_days: Annotated[
+        float, typer.Option(help="How much of a period its release day is predicted from, in a file's own unit.")
+    ] = 180,
+    split: Annotated[
+        Literal["releases", "changes", "none"] | None,
+        typer.Option(help="Where periods begin. [default: at dated releases, else at changes in the counts]"),
+    ] = None,
+    seed: shared.SeedOption = 0,
+    release_pattern: Annotated[
+        str | None, typer.Option(metavar="REGEX", help="Project: the releases that begin a period. [default: x.y.0]")
+    ] = None,
+    as_of: AsOfOption = None,
+    closed_only: shared.ClosedOnlyOption = False,
+    kind: shared.KindOption = None,
+    column: shared.ColumnOption = None,
+    date_format: shared.DateFormatOption = None,
+    decimal: shared.DecimalOption = None,
+    encoding: shared.EncodingOption = None,
+    sheet: shared.SheetOption = None,
+    skip_bad_rows: shared.SkipBadRowsOption = False,
+    html: shared.HtmlOption = None,
+    as_json: JsonOption = False,
+    config: ConfigOption = None,
+) -> None:
+    """Predict each period's release day by GSRM and Goel-Okumoto.
+
+    Example: bugcurve gsrm zookeeper --fit-days 180 --html gsrm.html
+    """
+    from bugcurve.reports.studies.periods import period_charts, period_notes, period_tables
+    from bugcurve.steps.studies import file_series, project_periods, series_periods
+
+    if shared.is_file(context, source):
+        series = file_series(source, **shared.reading_options(context))
+        study = series_periods(series, split or "changes", model, fit_days, seed)
+    else:
+        with shared.open_project(config, source, closed_only) as project:
+            study = project_periods(project, split, model, fit_days, seed, release_pattern, shared.day_or_none(as_of))
+    shared.show(
+        f"Release times of {study.series.name}",
+        period_notes(study),
+        period_tables(study),
+        study.series.notices,
+        study.to_dict() if as_json else None,
+        (html, period_charts(study)) if html else None,
+    )

@@ -1,0 +1,108 @@
+"""The two tables of the release-time study, and a chart for each period."""
+
+import numpy as np
+
+from bugcurve.models import CURVES, Fit
+from bugcurve.models.release_time import BASELINE, Period
+from bugcurve.models.results import finite
+from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, as_text, axes, line
+from bugcurve.reports.studies.sections import Chart, Table, rounded, significant
+from bugcurve.steps.studies import PeriodStudy
+
+_SPLITS = {
+    "releases": "Each period runs from its release to the next.",
+    "changes": "The periods are split at the change points of the counts.",
+    "none": "The history is taken as one period.",
+}
+
+
+def period_notes(study: PeriodStudy) -> list[str]:
+    notes = [study.series.assumption, _SPLITS[study.split]]
+    if not CURVES[study.model].has_total:
+        notes.append(f"{study.model} keeps rising, so it has no total and no release day.")
+    return notes
+
+
+def period_tables(study: PeriodStudy) -> list[Table]:
+    return [_quality(study), _accuracy(study)]
+
+
+def _unit(study: PeriodStudy) -> str:
+    return "days" if study.series.start else "time"
+
+
+def _time(study: PeriodStudy, time: float | None) -> float | None:
+    return rounded(time) if study.series.start else significant(time)
+
+
+def _quality(study: PeriodStudy) -> Table:
+    def row(fitted: Fit, reach: tuple[float | None, ...] | None) -> list[object]:
+        low, _, high = (_time(study, time) for time in reach or [None] * 3)
+        span = "" if low is None else f"{low:,} or later" if high is None else f"{low:,} to {high:,}"
+        figures = [rounded(fitted.total), _time(study, fitted.time_to_share()), span, rounded(finite(fitted.sse))]
+        return ["", "", fitted.model, fitted.status.value, *figures]
+
+    rows: list[list[object]] = []
+    for period in study.periods:
+        start = str(study.first_day(period) or f"{period.start:g}")
+        actual = [round(period.found), _time(study, period.length), "", None]
+        rows.append([period.name, start, "actual", "ended" if period.ended else "still running", *actual])
+        rows += [row(period.gsrm.drift, period.gsrm.release_times), row(period.baseline, None)]
+    headers = ("Period", "From", "Model", "Status", "Bugs", _unit(study).capitalize(), "90% of paths", "RSS")
+    note = f"Fitted on the whole period. A model's bugs are its total, and its {_unit(study)} the wait for 95% of them."
+    return Table("Quality of fit", note, headers, rows)
+
+
+def _accuracy(study: PeriodStudy) -> Table:
+    judged = [period for period in study.periods if period.predictions]
+    rows = [
+        [
+            *((period.name, _time(study, period.length)) if each.model == study.model else ("", None)),
+            *(each.model, each.status, _time(study, each.predicted), significant(each.error_rate, 3)),
+        ]
+        for period in judged
+        for each in period.predictions
+    ]
+    notes = [_verdict(model, judged) for model in (study.model, BASELINE) if judged]
+    if short := sum(period.ended and not period.predictions for period in study.periods):
+        fix = "Lower --fit-days" + (", or choose fewer releases with --release-pattern" * (study.split == "releases"))
+        notes.append(f"Periods too short to judge: {short}. {fix}.")
+    elif not judged:
+        notes.append("No period has ended yet.")
+    title = f"Release day predicted from the first {study.fit_days:g}" + (" days" if study.series.start else "")
+    return Table(title, "\n".join(notes), ("Period", "Actual", "Model", "Status", "Predicted", "Error Rate"), rows)
+
+
+def _verdict(model: str, periods: list[Period]) -> str:
+    predictions = [each for period in periods for each in period.predictions if each.model == model]
+    errors = [abs(each.error_rate) for each in predictions if each.error_rate is not None]
+    typical = f", with a median |Error Rate| of {np.median(errors):.3g}" if errors else ""
+    return f"{model} named a day for {len(errors)} of {len(periods)}{typical}."
+
+
+def period_charts(study: PeriodStudy) -> list[Chart]:
+    series, unit = study.series, _unit(study).capitalize()
+    marks = [
+        {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": each.start, "x1": each.start}
+        | {"line": {"color": OBSERVED, "width": 1, "dash": "dot"}}
+        | {"label": {"text": as_text(each.name), "textposition": "end", "yanchor": "top", "font": {"size": 10}}}
+        for each in study.periods
+    ]
+    found = [line("Found", series.times, np.cumsum(series.counts), COLOURS[0])]
+    whole = Chart("The history and its periods", "", found, axes(unit, "Bugs found") | {"shapes": marks}, wide=True)
+    return [whole, *(_period_chart(period, unit) for period in study.periods if period.found)]
+
+
+def _period_chart(period: Period, unit: str) -> Chart:
+    gsrm, times = period.gsrm, period.gsrm.times
+    edge = {"line": {"width": 0}, "hoverinfo": "skip"}
+    traces = [
+        line("", times, gsrm.band[0], COLOURS[0], showlegend=False, **edge),
+        line("90% of paths", times, gsrm.band[2], COLOURS[0], fill="tonexty", fillcolor=f"{COLOURS[0]}30", **edge),
+        line("Found", period.times, np.cumsum(period.counts), OBSERVED, line={"width": 3}),
+        line(gsrm.drift.model, times, gsrm.drift.mean(times), COLOURS[0]),
+        line(BASELINE, times, period.baseline.mean(times), COLOURS[1], line={"dash": "dash"}),
+    ]
+    highest = 1.5 * max(period.found, gsrm.drift.total or period.found)
+    note = "" if period.ended else "Still running."
+    return Chart(period.name, note, traces, axes(f"{unit} into the period", "Bugs found", range=[0, highest]))

@@ -1,0 +1,103 @@
+"""The data sets of a comparative study: files, folders of them, and the releases of projects."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bugcurve.defects import BinSize, project_notices
+from bugcurve.errors import InputError
+from bugcurve.models import GROWTH_CURVES, DataSet, Thresholds, compare_models
+from bugcurve.models.comparison import Comparison
+from bugcurve.records import Notice
+from bugcurve.steps.studies.series import arrivals, file_series
+
+if TYPE_CHECKING:
+    from bugcurve.steps.project import Project
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class StudyData:
+    """Add two to join them."""
+
+    sets: tuple[DataSet, ...] = ()
+    assumptions: dict[str, str] = field(default_factory=dict)
+    """How each file or project was read."""
+    notices: tuple[Notice, ...] = ()
+
+    def __add__(self, other: "StudyData") -> "StudyData":
+        return StudyData(self.sets + other.sets, self.assumptions | other.assumptions, self.notices + other.notices)
+
+    def compare(
+        self, thresholds: Thresholds | None = None, models: Sequence[str] = GROWTH_CURVES, method: str = "lsq"
+    ) -> Comparison:
+        study = compare_models(self.sets, thresholds, models, method)
+        if not study.scores:
+            reasons = " or ".join(sorted({each["reason"] for each in study.skipped}))
+            cause = f"every set has {reasons}. Lower --min-bugs, or give longer series"
+            raise InputError(
+                f"Nothing to compare: {cause if reasons else 'give files, or projects with dated releases'}."
+            )
+        return study
+
+    def account(self) -> list[str]:
+        """Each way of reading once, with the sources that were read so."""
+        sources = defaultdict(list)
+        for source, assumption in self.assumptions.items():
+            sources[assumption].append(source)
+        return [
+            f"{', '.join(names) if len(names) <= _MOST_NAMED else f'{names[0]} and {len(names) - 1} more'}: {way}"
+            for way, names in sources.items()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"assumptions": self.assumptions, "warnings": [*map(asdict, self.notices)]}
+
+
+def folder_sets(path: Path, group: str = "", **reading: Any) -> StudyData:
+    """A file's set, or those of the tables under a folder. Without a `group`, each is in that of its own folder."""
+    if not path.is_dir():
+        series = file_series(path, **reading)
+        data = DataSet(series.name, group or path.resolve().parent.name, series.times, series.counts)
+        return StudyData((data,), {series.name: series.assumption}, tuple(series.notices))
+    found = StudyData()
+    for file in sorted(path.rglob("*")):
+        hidden = any(part.startswith(".") for part in file.relative_to(path).parts)
+        if file.suffix.lower() in _TABLES and file.is_file() and not hidden:
+            try:
+                found += folder_sets(file, group, **reading)
+            except InputError as error:
+                found += StudyData(notices=(Notice("not_a_series", f"Left out {file.name}: {error}"),))
+    if not found.sets:
+        why = found.notices[0].message if found.notices else f"Its files must end in {', '.join(_TABLES)}."
+        raise InputError(f"{path} holds no series of counts. {why}")
+    return found
+
+
+def project_sets(
+    project: "Project", group: str = "", bin: BinSize = "week", as_of: date | None = None, days: int | None = None
+) -> StudyData:
+    """A set for each release that has shipped. With `days`, none runs for longer than that."""
+    if days is not None and days < 1:
+        raise InputError(f"--days must be at least 1, not {days}.")
+    observation = project.observation()
+    view = observation.view(as_of)
+    sets = []
+    for name in view.names if view.attribution == "window" else view.shipped:
+        times, counts = arrivals(view.release(name), bin)
+        kept = times <= (days or float("inf"))
+        if kept.any():
+            sets.append(DataSet(f"{project.name} {name}", group or project.name, times[kept], counts[kept]))
+    notices = [*observation.notices, *project_notices(view)]
+    if not view.shipped and not sets:
+        notices.append(Notice("no_sets", "No release has a date, so none was compared. Set release_dates."))
+    assumption = f"Each release's bugs by {bin} from its release day" + (
+        f", for {days:,} days at most." if days else "."
+    )
+    named = tuple(Notice(each.code, f"{project.name}: {each.message}") for each in notices)
+    return StudyData(tuple(sets), {project.name: assumption}, named)

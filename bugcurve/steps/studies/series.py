@@ -1,0 +1,70 @@
+"""One series of counts, and the account of where it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bugcurve.connectors.files import read_counts
+from bugcurve.defects import BinSize, ReleaseView, binned, project_notices
+from bugcurve.errors import InputError
+from bugcurve.models.curve import Array
+from bugcurve.records import Notice
+
+if TYPE_CHECKING:
+    from bugcurve.steps.project import Project
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    times: Array
+    counts: Array
+    start: date | None  # the day that begins at time 0; times are then days
+    assumption: str
+    notices: Sequence[Notice] = ()
+
+    def day_of(self, time: float | None) -> date | None:
+        """The day during which `time` is reached, if the series has dates and the calendar goes that far."""
+        if self.start is None or time is None or time > (date.max - self.start).days:
+            return None
+        return self.start + timedelta(max(int(np.ceil(time)) - 1, 0))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.name,
+            "assumption": self.assumption,
+            "start": self.start and self.start.isoformat(),
+            "intervals": len(self.times),
+            "found": float(self.counts.sum()),
+            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.notices],
+        }
+
+
+def file_series(path: Path | str, **reading: Any) -> Series:
+    """`reading` takes the keywords of `read_counts`."""
+    read = read_counts(path, **reading)
+    times, counts = np.array(read.times, dtype=float), np.array(read.counts, dtype=float)
+    return Series(str(path), times, counts, read.start, read.assumption, read.notices)
+
+
+def release_series(project: "Project", release: str, bin: BinSize = "week", as_of: date | None = None) -> Series:
+    observation = project.observation()
+    view = observation.view(as_of)
+    chosen = view.release(observation.ledger.resolve(release))
+    if not chosen.days:
+        raise InputError(f"{chosen.name} was superseded on the day it came out, so it has no counts. Choose another.")
+    assumption = f"Bugs by {bin} from {chosen.start} to {chosen.end}; times are days."
+    if chosen.carried_in:
+        assumption += f" Totals leave out the {chosen.carried_in:,} opened earlier."
+    notices = (*observation.notices, *project_notices(view))
+    return Series(f"{project.name} {chosen.name}", *arrivals(chosen, bin), chosen.start, assumption, notices)
+
+
+def arrivals(release: ReleaseView, size: BinSize) -> tuple[Array, Array]:
+    """The end of each bin in days, and its count."""
+    bins = binned(release, size)
+    return np.cumsum([each.days for each in bins], dtype=float), np.array([each.count for each in bins], dtype=float)
