@@ -1,7 +1,6 @@
 """The summary that each run leaves in Prefect."""
 
 import re
-from collections.abc import Iterable
 
 from prefect.artifacts import create_markdown_artifact
 
@@ -16,22 +15,20 @@ _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>&|~#!:@$]|(?<=www)\.", re.IGNORECASE)
 
 
 def attach_run_summary(result: RunResult) -> None:
-    table = [summary.HEADERS, ["---"] * len(summary.HEADERS), *summary.verdict_rows(result)]
-    notes = [f"Error: {error}" for error in result.errors]
+    blocks = [f"**Error** {_text(error)}" for error in result.errors]
     for outcome in result.projects:
-        notes += [f"Warning: {outcome.project}: {warning.message}" for warning in outcome.warnings]
+        blocks.append(f"### {_text(summary.outcome_sentence(outcome))}")
+        if outcome.forecasts:
+            table = [summary.HEADERS, ["---"] * len(summary.HEADERS), *summary.verdict_rows(outcome)]
+            blocks.append("\n".join(f"| {' | '.join(map(_text, row))} |" for row in table))
+        blocks += [f"**Warning** {_text(warning.message)}" for warning in outcome.warnings]
     key = f"bugcurve-run-{slug(result.projects[0].project)}" if len(result.projects) == 1 else "bugcurve-run"
-    rows = "\n".join(f"| {' | '.join(map(_text, row))} |" for row in table)
-    create_markdown_artifact(_paragraphs([rows], [summary.legend(result) or "", *notes]), key=key)
+    create_markdown_artifact("\n\n".join([*blocks, *summary.legend(result)]), key=key)
 
 
 def attach_backfill_summary(result: BackfillResult) -> None:
-    markdown = _paragraphs([], summary.backfill_sentences(result))
+    markdown = "\n\n".join(map(_text, summary.backfill_sentences(result)))
     create_markdown_artifact(markdown, key=f"bugcurve-backfill-{slug(result.project)}")
-
-
-def _paragraphs(formatted: list[str], plain: Iterable[str]) -> str:
-    return "\n\n".join([*formatted, *map(_text, filter(None, plain))])
 
 
 def _text(value: object) -> str:

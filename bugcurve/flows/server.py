@@ -2,13 +2,13 @@
 
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Literal
 
 from filelock import FileLock, Timeout
@@ -17,7 +17,6 @@ from bugcurve.errors import InputError, RunError
 
 _ADDRESS_FILE = "server.url"
 _LOCK_FILE = "server.lock"
-_SECONDS_TO_STOP = 20
 _SECONDS_TO_FLUSH = 20
 
 
@@ -64,29 +63,19 @@ def _server_process(kind: Literal["lasting", "temporary"], log_path: Path | None
     """There is no deadline for the start, since a cold one on a busy machine can take minutes."""
     command = [sys.executable, "-P", "-m", "bugcurve.flows.server_process", kind]
     environment = os.environ | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
-    with log_path.open("w+b") if log_path else tempfile.TemporaryFile() as log:
-        # In a session of its own, so that Ctrl-C lets us finish with it first.
-        server = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment, start_new_session=True
-        )
-        assert server.stdin
-        assert server.stdout
-        with server:
-            try:
-                import_module("prefect.flow_engine")  # seconds of work, while the server does the same
-                url = next((line.decode().strip() for line in server.stdout if line.startswith(b"http://")), None)
-                if url is None:
-                    log.seek(0)
-                    last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
-                    where = f" Its log is {log_path}." if log_path else ""
-                    raise RunError(f"The Prefect server did not start: {last_words}{where}")
-                yield url
-            finally:
-                server.stdin.close()
-                try:
-                    server.wait(_SECONDS_TO_STOP)
-                except subprocess.TimeoutExpired:
-                    server.kill()
+    with (
+        log_path.open("w+b") if log_path else tempfile.TemporaryFile() as log,
+        # In a session of its own, so that Ctrl-C lets us finish with it. Leaving the block closes its input.
+        Popen(command, stdin=PIPE, stdout=PIPE, stderr=log, env=environment, start_new_session=True) as server,
+    ):
+        import_module("prefect.flow_engine")  # seconds of work, while the server does the same
+        url = next((line.decode().strip() for line in server.stdout or () if line.startswith(b"http://")), None)
+        if url is None:
+            log.seek(0)
+            last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+            where = f" Its log is {log_path}." if log_path else ""
+            raise RunError(f"The Prefect server did not start: {last_words}{where}")
+        yield url
 
 
 @contextmanager

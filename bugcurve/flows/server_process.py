@@ -3,6 +3,7 @@
 The pipe closes however its parent ends, `kill -9` included, so no server is ever left behind.
 """
 
+import gc
 import os
 import shutil
 import socket
@@ -10,6 +11,7 @@ import sqlite3
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from importlib.metadata import version
@@ -20,14 +22,17 @@ import uvicorn
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 4200
+_SECONDS_TO_STOP = 20
 
 
 def main() -> None:
+    gc.disable()  # until it has started: importing Prefect makes many objects, and little garbage
     home = Path(os.environ["PREFECT_HOME"])
     if sys.argv[1] == "lasting":
         _serve_lasting(home)
     else:
         _serve_temporary(home)
+    os._exit(0)  # all is closed, and the parent need not wait for Python to free those objects
 
 
 def _serve_lasting(home: Path) -> None:
@@ -90,6 +95,8 @@ class _Server(uvicorn.Server):
         await super().startup(sockets)
         if self.started and sockets:
             self._once_started()
+            gc.freeze()
+            gc.enable()
             threading.Thread(target=self._stop_with_parent, daemon=True).start()
             with suppress(OSError):  # the parent may be gone already
                 os.write(sys.stdout.fileno(), f"{_origin(sockets[0])}/api\n".encode())
@@ -97,6 +104,8 @@ class _Server(uvicorn.Server):
     def _stop_with_parent(self) -> None:
         os.read(sys.stdin.fileno(), 1)
         self.should_exit = True
+        time.sleep(_SECONDS_TO_STOP)
+        os._exit(1)
 
 
 if __name__ == "__main__":

@@ -2,9 +2,10 @@
 
 import pickle
 import zlib
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -41,13 +42,20 @@ class BackfillRequest:
     replace: bool = False  # also the forecasts that were really issued
 
     def days(self, project: Project) -> list[date]:
+        """The days asked for, less those before the project's first issue."""
         if self.every < 1:
             raise InputError(f"--every is a number of days, 1 or more, not {self.every}.")
         if self.last and self.last < self.first:
             raise InputError(f"The first day, {self.first}, is after the last, {self.last}. Swap --from and --to.")
         observation = project.observation()
         view = observation.view(self.last or max(self.first, observation.observed_until))
-        return [self.first + timedelta(offset) for offset in range(0, (view.day - self.first).days + 1, self.every)]
+        opened = observation.view().issues_opened
+        earliest = int(opened[0]) if len(opened) else view.day.toordinal()
+        asked = range(self.first.toordinal(), view.day.toordinal() + 1, self.every)
+        days = asked[bisect_left(asked, earliest) :]
+        if not days:
+            raise InputError(f"{project.name} has no issue before {date.fromordinal(earliest)}. Choose later days.")
+        return [*map(date.fromordinal, days)]
 
 
 @dataclass(frozen=True)

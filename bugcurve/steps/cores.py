@@ -3,8 +3,8 @@
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
+from time import perf_counter, sleep
 from typing import TypeVar
 
 import loky
@@ -22,9 +22,9 @@ def on_this_machine(work: Callable[[BatchT], ResultT], batches: Sequence[BatchT]
     """The result of each batch, in order."""
     cores = loky.cpu_count()
     for done, batch in enumerate(batches, 1):
-        started = time.perf_counter()
+        started = perf_counter()
         result = work(batch)
-        seconds = time.perf_counter() - started
+        seconds = perf_counter() - started
         yield result
         left = batches[done:]
         seconds_left = seconds * len(left)
@@ -46,7 +46,7 @@ def in_processes(work: Callable[[BatchT], ResultT], batches: Sequence[BatchT], w
 def _end_with_parent(parent: int) -> None:
     def watch() -> None:
         while os.getppid() == parent:
-            time.sleep(0.5)
+            sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from bugcurve.storage import Database
-from bugcurve.storage.locks import is_project_locked, project_lock, publishing_lock
+from bugcurve.storage.locks import is_project_locked, project_lock, project_turn, publishing_lock
 
 HOLD_FOR_EVER = """
 import pathlib, sys
@@ -64,3 +64,17 @@ def test_a_killed_process_leaves_no_lock(database, database_url):
     deadline = time.monotonic() + 30
     while is_project_locked(database, "app"):
         assert time.monotonic() < deadline
+
+
+def test_only_one_run_queues_behind_the_one_at_work(database):
+    waiting = threading.Event()
+
+    def take_a_turn():
+        with project_turn(database, "app", lambda message: waiting.set()) as is_next:
+            return is_next and is_project_locked(database, "app")
+
+    with ThreadPoolExecutor() as pool, project_turn(database, "app"):
+        second = pool.submit(take_a_turn)
+        assert waiting.wait(30)
+        assert pool.submit(take_a_turn).result() is False
+    assert second.result() is True

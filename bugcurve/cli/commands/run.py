@@ -28,11 +28,13 @@ def print_result(result: "RunResult", as_json: bool = False) -> None:
     if as_json:
         terminal.print_json(result.to_dict())
     else:
-        terminal.print_table(summary.HEADERS, summary.verdict_rows(result))
-        terminal.say(f"\n{legend}\n" if (legend := summary.legend(result)) else "", "dim")
         for outcome in result.projects:
-            if outcome.as_of:
-                terminal.say(terminal.plain(summary.outcome_sentence(outcome)))
+            terminal.say(summary.outcome_sentence(outcome), "bold")
+            if outcome.forecasts:
+                terminal.print_table(summary.HEADERS, summary.verdict_rows(outcome))
+            terminal.say()
+        for line in summary.legend(result):
+            terminal.say(line, "dim")
     for outcome in result.projects:
         for warning in outcome.warnings:
             terminal.warn(f"{outcome.project}: {warning.message}")

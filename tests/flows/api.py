@@ -1,0 +1,32 @@
+"""What a Prefect server holds, read over its REST API."""
+
+from dataclasses import dataclass
+
+import httpx
+
+
+@dataclass(frozen=True)
+class Api:
+    url: str
+
+    def post(self, path, **body):
+        return httpx.post(f"{self.url}{path}", json=body, timeout=60, trust_env=False).raise_for_status().json()
+
+    def deployments(self, config):
+        """By project; the one for backfills has none."""
+        found = self.post("/deployments/filter")
+        return {
+            each["parameters"].get("project"): each for each in found if each["parameters"]["config"] == str(config)
+        }
+
+    def ended_runs(self, config):
+        ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+        found = self.post("/flow_runs/filter", flow_runs=ended, sort="START_TIME_ASC")
+        return [each for each in found if each["parameters"].get("config") == str(config)]
+
+    def summary(self, run):
+        [artifact] = self.post("/artifacts/filter", artifacts={"flow_run_id": {"any_": [run["id"]]}})
+        return artifact["data"]
+
+    def tasks(self, run):
+        return self.post("/task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}}, sort="EXPECTED_START_TIME_ASC")
