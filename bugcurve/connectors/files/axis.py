@@ -53,8 +53,11 @@ def holds_days(table: Table, name: str) -> bool:
     return mostly(table.cells(name), is_day)
 
 
-def read_axis(table: Table, name: str | None, *, is_empty: Callable[[int], bool], totals: bool) -> Axis:
-    """Rejects bad rows. `totals` says that each row's number includes those before it."""
+def read_axis(table: Table, name: str | None, *, is_origin: Callable[[int], bool], totals: bool) -> Axis:
+    """Rejects bad rows, and leaves out a row at time 0 that `is_origin`, marking the start rather than an interval.
+
+    `totals` says that each row's number includes those before it.
+    """
     if name is None:
         return _in_row_order(table)
     cells = table.cells(name)
@@ -65,7 +68,7 @@ def read_axis(table: Table, name: str | None, *, is_empty: Callable[[int], bool]
     if len({match[1].casefold() for match in numbered}) == 1:
         cells[:] = [match[2] if (match := _NUMBERED.fullmatch(cell)) else cell for cell in cells]
     if any(map(is_number, cells)):
-        return _numbered(table, name, is_empty, totals)
+        return _numbered(table, name, is_origin, totals)
     return _in_row_order(table)
 
 
@@ -96,7 +99,7 @@ def _first_of_month(cell: str) -> date | None:
     return None
 
 
-def _numbered(table: Table, name: str, is_empty: Callable[[int], bool], totals: bool) -> Axis:
+def _numbered(table: Table, name: str, is_origin: Callable[[int], bool], totals: bool) -> Axis:
     values = read_numbers(table, name, whole=False)
     timed = [(time, row) for row in table.good_rows() if (time := values[row]) is not None]
     if all(earlier > later for (earlier, _), (later, _) in pairwise(timed)):
@@ -107,14 +110,14 @@ def _numbered(table: Table, name: str, is_empty: Callable[[int], bool], totals: 
             raise table.error(row, name, f"{later:g} does not come after {earlier:g}. {fix}")
     if timed and timed[0][0] < 0:
         raise table.error(timed[0][1], name, "is negative. Count time from the start of observation.")
-    if timed and timed[0][0] == 0 and is_empty(timed[0][1]):
+    if timed and timed[0][0] == 0 and is_origin(timed[0][1]):
         del timed[0]
     ends, rows = [time for time, _ in timed], [row for _, row in timed]
     widths = [later - earlier for earlier, later in pairwise(ends)]
     is_even = bool(widths) and all(isclose(width, widths[0], rel_tol=1e-6) for width in widths)
     # Weeks 37, 38, 39 are three weeks. Under the header "time", 37 is the end of an interval that starts at 0.
     is_calendar = not totals and folded(table.columns[name].header) not in ("time", "t", "end")
-    if is_even and (ends[0] == 0 or (is_calendar and ends[0] > 1.5 * widths[0])):
+    if is_even and (ends[0] == 0 or (is_calendar and widths[0] == 1 < ends[0] and ends[0].is_integer())):
         description = f"{table.label(name)} numbers equal intervals, and time starts with interval {ends[0]:g}"
         return Axis(rows, [end - ends[0] + widths[0] for end in ends], description)
     if ends and ends[0] == 0:

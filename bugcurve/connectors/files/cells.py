@@ -25,6 +25,12 @@ class StoredDate(str):
     __slots__ = ()
 
 
+class Covered(str):
+    """Empty, because it is merged with the cell above."""
+
+    __slots__ = ()
+
+
 def tidied(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ").strip()

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bugcurve.connectors.base import Connector, Cursor, Page, SyncContext
-from bugcurve.connectors.files.dates import DateColumns
-from bugcurve.connectors.files.issue_file import DATE_FIELDS, IssueFile, IssueLayout, api_issues, table_issues
+from bugcurve.connectors.files.issue_file import IssueFile, IssueLayout, api_issues, date_columns, table_issues
 from bugcurve.connectors.files.layout import same_header, shown_headers
 from bugcurve.connectors.files.merging import merged, note_gaps
 from bugcurve.connectors.files.opening import open_file
@@ -57,7 +56,7 @@ class FileConnector(Connector):
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         yield Page(self._issues, {}, len(self._issues))
 
-    def releases(self, stored: Sequence[Release]) -> list[Release]:
+    def releases(self, stored: Sequence[Release] = ()) -> list[Release]:
         return self._releases
 
     def facts(self) -> SourceFacts:
@@ -78,7 +77,7 @@ class FileConnector(Connector):
                 self._context.progress("Files read", len(opened), len(paths))
         if last_pages == {False}:
             self._reading.note("incomplete_export", "The saved pages lack the search's last one. Save the rest too.")
-        dates = {table.path: DateColumns(table, DATE_FIELDS) for table in opened if isinstance(table, Table)}
+        dates = {table.path: date_columns(table) for table in opened if isinstance(table, Table)}
         names = [release.name for release in self._releases]
         return [
             file

@@ -8,7 +8,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Literal, get_args
 
-from bugcurve.connectors.files.axis import Axis, holds_days, mostly, read_axis
+from bugcurve.connectors.files.axis import holds_days, mostly, read_axis
 from bugcurve.connectors.files.cells import is_blank
 from bugcurve.connectors.files.dates import DateColumns
 from bugcurve.connectors.files.layout import shown_headers
@@ -111,18 +111,14 @@ def _could_be_axis(table: Table, name: str, measure: str) -> bool:
     return position < of_measure or holds_days(table, name)
 
 
-def read_rows(table: Table, name: str, axis_name: str | None, *, totals: bool) -> tuple[Axis, list[float]]:
-    """A column of counts in order of time, and the axis that it lies on."""
+def read_counted(table: Table, name: str) -> list[float]:
+    """A column that counts things. A rejected row has 0."""
     _drop_rows_yet_to_come(table, name)
-    values = read_numbers(table, name, whole=True)
+    values = [value or 0.0 for value in read_numbers(table, name, whole=True)]
     for row, value in enumerate(values):
-        if value is not None and value < 0:
+        if value < 0:
             table.reject(row, name, f"{value:g} is negative.")
-    axis = read_axis(table, axis_name, is_empty=lambda row: values[row] == 0, totals=totals)
-    table.reading.refuse_bad_rows(none_left=not axis.rows)
-    if not axis.rows:
-        raise InputError(f"{table.path} has no interval that ends after time 0.")
-    return axis, [values[row] or 0.0 for row in axis.rows]
+    return values
 
 
 def _drop_rows_yet_to_come(table: Table, name: str) -> None:
@@ -137,7 +133,12 @@ def _drop_rows_yet_to_come(table: Table, name: str) -> None:
 
 def _from_counts(table: Table, name: str, axis_name: str | None, kind: CountKind | None) -> CountSeries:
     kind = kind or _kind_shown(table, name)
-    axis, values = read_rows(table, name, axis_name, totals=kind == "cumulative")
+    by_row = read_counted(table, name)
+    axis = read_axis(table, axis_name, is_origin=lambda row: by_row[row] == 0, totals=kind == "cumulative")
+    table.reading.refuse_bad_rows(none_left=not axis.rows)
+    if not axis.rows:
+        raise InputError(f"{table.path} has no interval that ends after time 0.")
+    values = [by_row[row] for row in axis.rows]
     if kind == "cumulative":
         for row, (earlier, later) in zip(axis.rows[1:], pairwise(values), strict=True):
             if later < earlier:

@@ -10,11 +10,13 @@ from bugcurve.connectors.files.cells import StoredDate
 from bugcurve.connectors.files.date_text import Order, from_number, order_of, readings, split_clock
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.table import BadCellError, Table
+from bugcurve.errors import InputError
+
+OUTSIDE_SPAN = f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
 
 _LONGEST = 80
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?(?:\d\d)?)?)?", re.ASCII)
 _DOTTED = re.compile(r"\d\. ?\d\d?\. ?\d")
-_ASK = 'Set date_format (--date-format) to "{}" or "{}".'
 _NAMES = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
 
 Spot = tuple[int, str]  # a row and a field
@@ -26,10 +28,8 @@ def is_date(cell: str) -> bool:
     return False
 
 
-def within_span(moment: datetime) -> datetime:
-    if not limits.FIRST_YEAR <= moment.year <= limits.LAST_YEAR:
-        raise BadCellError(f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
-    return moment
+def is_within_span(moment: datetime) -> bool:
+    return limits.FIRST_YEAR <= moment.year <= limits.LAST_YEAR
 
 
 class DateColumns:
@@ -68,7 +68,9 @@ class DateColumns:
             if self._format:
                 raise BadCellError(f"is not a date as date_format {quoted(self._format)} describes.")
             raise BadCellError("is not a date. Write it as YYYY-MM-DD, or set date_format (--date-format).")
-        return within_span(moment)
+        if not is_within_span(moment):
+            raise BadCellError(OUTSIDE_SPAN)
+        return moment
 
     def _by_pattern(self, cell: str) -> datetime | None:
         if self._format and "%" in self._format:
@@ -120,12 +122,12 @@ class DateColumns:
             if spread > max(3650, 3 * year_first) and len(self._days) > 4:
                 raise self._ambiguous(next(iter(self._days)), order, "ymd")
 
-    def _ambiguous(self, text: str, one: Order, other: Order) -> Exception:
+    def _ambiguous(self, text: str, one: Order, other: Order) -> InputError:
         days = self._days[text]
         return self._table.error(
             *self._spots[text],
             f"{quoted(text)} could be {days[one]} or {days[other]}, and the other dates do not settle it. "
-            + _ASK.format(_NAMES[one], _NAMES[other]),
+            f'Set date_format (--date-format) to "{_NAMES[one]}" or "{_NAMES[other]}".',
         )
 
     def _refuse_half_converted(self) -> None:

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.cells import SEPARATOR, Row, tidied
-from bugcurve.connectors.files.layout import Layout
+from bugcurve.connectors.files.cells import SEPARATOR, Covered, Row, tidied
+from bugcurve.connectors.files.layout import Layout, lead
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.table import Column, Table, joined
 from bugcurve.connectors.files.words import LIST_FIELDS
@@ -33,20 +33,22 @@ def fill(table: Table, layout: Layout, names: Sequence[str], rows: Iterator[Row]
     """Exports joined end to end each bring their own header, and JIRA's differ in their repeated columns."""
     section = _Section(layout, names)
     for number, cells in rows:
-        lead = next(filter(None, cells))
-        if lead.lstrip('\ufeff"').rstrip('"') == section.lead:
+        first = lead(cells)
+        if first == section.lead:
             again = [cell.lstrip("\ufeff").strip('"') for cell in cells]
             if layout.fields(again).keys() & section.fields.keys() >= {*section.fields} - {*LIST_FIELDS}:
                 section.add_to(table, ends_cleanly=True)
                 section = _Section(layout, again)
                 continue
-        if footer := _FOOTER_START.match(lead):
+        if footer := _FOOTER_START.match(first):
             if footer["jira"] and _JIRA_VERSION.search(" ".join(cells)) and len(cells) - cells.count("") <= 3:
                 continue
-            if not footer["jira"] and all(_FIGURE.fullmatch(cell) for cell in cells if cell is not lead):
-                table.note("rows_ignored", f"{table.unit} {number} ({quoted(lead)}) is a total, so was left out.")
+            if not footer["jira"] and all(_FIGURE.fullmatch(cell) for cell in cells if cell != first):
+                table.note("rows_ignored", f"{table.unit} {number} ({quoted(first)}) is a total, so was left out.")
                 continue
-        section.add(number, cells, lead)
+        section.add(number, cells)
+        if section.cell_count > limits.MAX_CELLS:
+            raise limits.past_limit(table.path, limits.MAX_CELLS, "cells")
     section.add_to(table, ends_cleanly=ends_cleanly)
 
 
@@ -55,7 +57,7 @@ class _Section:
 
     def __init__(self, layout: Layout, names: Sequence[str]) -> None:
         self.names = names
-        self.lead = next(filter(None, names), None)
+        self.lead = lead(names) or None
         self.fields = layout.fields(names)
         self._kept: dict[int, list[str]] = {at: [] for positions in self.fields.values() for at in positions}
         self._numbers: list[int] = []
@@ -64,10 +66,14 @@ class _Section:
         self._closing_remarks: list[str] = []
         self._has_empty_last_cell = False
 
-    def add(self, number: int, cells: list[str], lead: str) -> None:
+    @property
+    def cell_count(self) -> int:
+        return len(self._numbers) * len(self._kept)
+
+    def add(self, number: int, cells: list[str]) -> None:
         width = len(cells)
-        if cells.count("") == width - 1 and len(self.names) > 1 and _REMARK.match(lead):
-            self._closing_remarks.append(lead)
+        if cells.count("") == width - 1 and len(self.names) > 1 and _REMARK.match(lead(cells)):
+            self._closing_remarks.append(lead(cells))
         elif self._closing_remarks:
             self._closing_remarks = []
         if any(cells[len(self.names) :]):
@@ -89,6 +95,8 @@ class _Section:
         for row, problem in self._misshapen(count, table.delimiter, ends_cleanly):
             table.reject(first + row, None, problem)
         for field, column in columns.items():
+            for row in (row for row, cell in enumerate(column.cells) if isinstance(cell, Covered)):
+                table.reject(first + row, field, "is merged with the cell above. Unmerge them, and fill in each row.")
             if column.separated and field not in LIST_FIELDS:
                 for row in (row for row, cell in enumerate(column.cells) if SEPARATOR in cell):
                     table.reject(first + row, field, "two columns have this header, and differ. Rename one of them.")

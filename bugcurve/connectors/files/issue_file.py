@@ -2,24 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from pathlib import Path
 
 from bugcurve.connectors.files.closing import closing_times, resolutions
-from bugcurve.connectors.files.dates import DateColumns, is_date, within_span
+from bugcurve.connectors.files.dates import OUTSIDE_SPAN, DateColumns, is_date, is_within_span
 from bugcurve.connectors.files.layout import Layout
 from bugcurve.connectors.files.lists import read_lists, read_versions
 from bugcurve.connectors.files.saved_json import Record, SavedJson
-from bugcurve.connectors.files.table import BadCellError, Table
+from bugcurve.connectors.files.table import BadCellError, Column, Table
 from bugcurve.connectors.files.words import GITHUB_HEADERS, ISSUE_HEADERS, NO, VAGUE_HEADERS, YES, folded
 from bugcurve.connectors.github import payloads as github
 from bugcurve.connectors.jira import payloads as jira
 from bugcurve.records import Issue, Release
 
-DATE_FIELDS = ("created", "updated", "resolved", "status_changed")
+_DATE_FIELDS = ("created", "updated", "resolved", "status_changed")
 
-_PULL_REQUEST_URL = re.compile(r"/pulls?/\d+$")
+_RELEASE_DAY = re.compile(r"(?:19[7-9]|20\d)\d-\d\d-\d\d", re.ASCII)
 _ISSUE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:\.0)?")
 _ALL_BUGS = "with neither types nor labels, every issue counts as a bug. Export a type column if some are not."
 _FUTURE = "is in the future."
@@ -50,6 +50,15 @@ class IssueLayout(Layout):
         return found
 
 
+def date_columns(table: Table) -> DateColumns:
+    """A column headed `closed` may hold true and false instead of dates."""
+    cells = table.cells("resolved")
+    if any(cells) and all(folded(cell) in YES | NO for cell in cells if cell):
+        states = ["closed" if folded(cell) in YES else "open" for cell in cells]
+        table.columns.setdefault("status", Column(table.columns.pop("resolved").header, states))
+    return DateColumns(table, _DATE_FIELDS)
+
+
 def table_issues(
     table: Table,
     dates: DateColumns,
@@ -61,7 +70,7 @@ def table_issues(
 ) -> IssueFile:
     times = {
         name: _zoned(table, dates.read(name, required=name == "created", siblings=siblings), zone)
-        for name in DATE_FIELDS
+        for name in _DATE_FIELDS
     }
     latest = _latest_opening()
     for row, opened in enumerate(times["created"]):
@@ -76,7 +85,7 @@ def table_issues(
         texts["type"] = ["Bug"] * len(table)
     lists = {name: read_lists(table, name) for name in ("labels", "components")}
     lists |= {name: read_versions(table, name, releases) for name in ("affects_versions", "fix_versions")}
-    is_pull_request = _pull_requests(table, texts)
+    is_pull_request = _pull_requests(table, keys, from_github)
     columns = {"key": keys, "id": keys, "created": times["created"], "updated": times["updated"], "closed": closed}
     columns |= texts | lists
     issues = [
@@ -107,20 +116,18 @@ def _zoned(table: Table, moments: list[datetime | None], zone: tzinfo) -> list[d
     return [moment.replace(tzinfo=zone) if moment and not moment.tzinfo else moment for moment in moments]
 
 
-def _pull_requests(table: Table, texts: dict[str, list[str]]) -> list[bool]:
+def _pull_requests(table: Table, keys: list[str], from_github: bool) -> list[bool]:
+    """Outside GitHub, a link to a pull request leads from an issue to its fix."""
+
     def is_set(cell: str) -> bool:
         if folded(cell) not in YES | NO and "http" not in cell:
             raise BadCellError("is neither true nor false.")
         return folded(cell) not in NO
 
-    # In JIRA, a column of this name links an issue to its fix.
-    is_own_flag = "pull_request" in table and (
-        folded(table.columns["pull_request"].header).startswith("is") or "number" in map(folded, table.headers)
-    )
-    flags = table.parsed("pull_request", is_set) if is_own_flag else [None] * len(table)
+    flags = table.parsed("pull_request", is_set) if from_github else [None] * len(table)
     return [
-        bool(flag) or folded(kind) == "pullrequest" or _PULL_REQUEST_URL.search(url[-40:]) is not None
-        for flag, kind, url in zip(flags, texts["type"], texts["url"], strict=True)
+        bool(flag) or folded(kind) == "pullrequest" or (from_github and url.endswith(f"/pull/{key[1:]}"))
+        for flag, kind, url, key in zip(flags, table.cells("type"), table.cells("url"), keys, strict=True)
     ]
 
 
@@ -155,21 +162,18 @@ def api_issues(saved: SavedJson) -> IssueFile | None:
 
 def _checked(issue: Issue | None) -> Issue | None:
     """The payload readers trust a tracker, but a file may have been edited."""
-    for value in (getattr(issue, part.name) for part in fields(Issue)) if issue else ():
-        if isinstance(value, datetime):
-            try:
-                within_span(value)
-            except BadCellError as problem:
-                raise BadCellError(f"{value.date()} {problem}") from None
-        elif value is not None and not all(isinstance(text, str) for text in _as_tuple(value)):
-            raise TypeError
-    if issue and issue.created > _latest_opening():
+    if issue is None:
+        return None
+    texts = [issue.key, issue.type, issue.status, issue.resolution, issue.priority, issue.title, issue.url]
+    texts += [issue.milestone, *issue.labels, *issue.affects_versions, *issue.fix_versions, *issue.components]
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError
+    for moment in filter(None, (issue.created, issue.updated, issue.closed)):
+        if not is_within_span(moment):
+            raise BadCellError(f"{moment.date()} {OUTSIDE_SPAN}")
+    if issue.created > _latest_opening():
         raise BadCellError(f"{issue.created.date()} {_FUTURE}")
     return issue
-
-
-def _as_tuple(value: object) -> tuple[object, ...]:
-    return value if isinstance(value, tuple) else (value,)
 
 
 def _releases_named(records: Iterable[Record]) -> list[Release]:
@@ -181,6 +185,4 @@ def _is_described(version: object) -> bool:
     if not isinstance(version, dict) or "released" not in version or not isinstance(version.get("name"), str):
         return False
     day = version.get("releaseDate")
-    return not day or (
-        isinstance(day, str) and re.fullmatch(r"(19[7-9]|20\d)\d-\d\d-\d\d", day) is not None and is_date(day)
-    )
+    return not day or (_RELEASE_DAY.fullmatch(str(day)) is not None and is_date(day))

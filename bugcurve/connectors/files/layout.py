@@ -48,8 +48,10 @@ class Layout:
 
     def header(self, rows: Rows) -> Header | None:
         """The likeliest header among a table's first rows."""
-        headers = (Header(row, above, (len(self.fields(row)), len(row))) for above, row in enumerate(rows, 1))
-        return max(headers, key=lambda header: header.rank, default=None)
+        headers = [Header(row, above, (len(self.fields(row)), len(row))) for above, row in enumerate(rows, 1)]
+        best = max(headers, key=lambda header: header.rank, default=None)
+        # Where exports are joined end to end, a later header may be the fuller one.
+        return best and next(h for h in headers if 2 * h.rank[0] >= best.rank[0] and lead(h.names) == lead(best.names))
 
     def problem(self, header: Header) -> str | None:
         """Why a table with this header is of no use."""
@@ -74,6 +76,11 @@ class Layout:
 
 def _name(header: str) -> str:
     return folded(header) or header.strip()  # "#" is a header too
+
+
+def lead(cells: Sequence[str]) -> str:
+    """The first text of a row. A byte-order mark within a file hides the quotes that follow it."""
+    return next(filter(None, cells), "").lstrip("\ufeff").strip('"')
 
 
 def same_header(one: str, other: str) -> bool:

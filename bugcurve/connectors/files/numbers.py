@@ -47,8 +47,6 @@ def read_numbers(table: Table, name: str, *, whole: bool, required: bool = True)
 
 def _decimal_mark(table: Table, name: str, whole: bool) -> str:
     cells = table.cells(name)
-    # Of the other columns, only a comma tells: a point may be part of a version.
-    others = _marks_shown([cell for other in table.columns for cell in table.cells(other)]) - {"."}
     if shown := _marks_shown(cells):
         return shown.pop() if len(shown) == 1 else "."
     doubtful = next((row for row, cell in enumerate(cells) if _value(cell, ".") != _value(cell, ",")), None)
@@ -56,7 +54,8 @@ def _decimal_mark(table: Table, name: str, whole: bool) -> str:
         return "."
     cell = cells[doubtful]
     mark, other_mark = (",", ".") if "," in cell else (".", ",")
-    if others:
+    # Of the other columns, only a comma tells: a point may be part of a version.
+    if "," in _marks_shown([cell for other in table.columns for cell in table.cells(other)]):
         return ","
     if not whole and mark == "." and table.delimiter != ";":
         return "."

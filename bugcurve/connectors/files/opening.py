@@ -1,14 +1,14 @@
 """The one way in for every table. A file's format is told from its content, never from its name."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from bugcurve.connectors.files import grid
+from bugcurve.connectors.files import grid, limits
 from bugcurve.connectors.files.cells import Row, tidied
 from bugcurve.connectors.files.delimited import delimited_rows, possible_delimiters
 from bugcurve.connectors.files.layout import Header, Layout
@@ -63,17 +63,18 @@ def _delimited_table(text: str, layout: Layout, table: Table) -> Table:
     return _filled(table, layout, candidates[0], ends_cleanly=text.endswith(("\n", "\r")))
 
 
-def _raise_any_fault(ways: Iterable[Callable[[], Iterator[Row]]], table: Table) -> None:
-    """A fault that stops every way of reading the first rows is why no header was found."""
+def _raise_any_fault(ways: Collection[Callable[[], Iterator[Row]]], table: Table) -> None:
+    """A limit, or a fault that stops every way of reading the first rows, is why no header was found."""
     faults = []
     for rows in ways:
         try:
             _first_rows(rows, table, [])
+        except limits.LimitError:
+            raise
         except InputError as fault:
             faults.append(fault)
-        else:
-            return
-    raise faults[0]
+    if len(faults) == len(ways):
+        raise faults[0]
 
 
 def _sheet_table(

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from math import ceil
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.axis import holds_days, month_start
-from bugcurve.connectors.files.counts import CountKind, read_rows, series_of
+from bugcurve.connectors.files.axis import holds_days, month_start, read_axis
+from bugcurve.connectors.files.counts import CountKind, read_counted, series_of
 from bugcurve.connectors.files.dates import DateColumns
 from bugcurve.connectors.files.numbers import read_numbers
 from bugcurve.connectors.files.reading import Reading
@@ -83,22 +83,24 @@ def _population_behind(table: Table, survivors: list[int], failures: tuple[float
 
 
 def _from_survivors(table: Table) -> PackageFailures:
-    """The first row gives the population."""
+    """The population is that of a row at time 0, else of its own column, else of the first row."""
     axis_name = next((name for name in table.columns if name in ("time", "start") or name.startswith(UNKNOWN)), None)
     sizes = _whole_numbers(table, "population")
-    axis, survivors = read_rows(table, "survivors", axis_name, totals=True)
-    for row, (earlier, later) in zip(axis.rows[1:], pairwise(survivors), strict=True):
+    survivors = read_counted(table, "survivors")
+    axis = read_axis(table, axis_name, is_origin=lambda row: True, totals=True)
+    table.reading.refuse_bad_rows(none_left=not table.good_rows())
+    at_zero = [survivors[row] for row in {*table.good_rows()} - {*axis.rows}]
+    levels = [*(at_zero or sorted(sizes)[-1:]), *(survivors[row] for row in axis.rows)]
+    rows, ends, start = axis.rows, axis.ends, axis.first_day
+    if rows and not at_zero and not sizes:
+        rows, ends = rows[1:], [end - ends[0] for end in ends[1:]]
+        start = start and start + timedelta(axis.ends[0])
+    if not rows:
+        raise InputError(f"{table.path} has one row of survivors. It needs the population, then a row an interval.")
+    for row, (earlier, later) in zip(rows, pairwise(levels), strict=True):
         if later > earlier:
             raise table.error(row, "survivors", f"survivors cannot rise from {earlier:g} to {later:g}.")
-    has_own_start = bool(sizes) and max(sizes) > survivors[0]
-    ends = axis.ends if has_own_start else [end - axis.ends[0] for end in axis.ends[1:]]
-    if not ends:
-        raise InputError(f"{table.path} has one row of survivors. It needs the population, then a row an interval.")
-    levels = [max(sizes), *survivors] if has_own_start else survivors
     failures = tuple(earlier - later for earlier, later in pairwise(levels))
-    start = axis.first_day
-    if start and not has_own_start:
-        start = date.fromordinal(start.toordinal() + int(axis.ends[0]))
     assumption = f"Read {table.label('survivors')} as the packages left at each time, of {levels[0]:g} at the start."
     return PackageFailures(tuple(ends), failures, int(levels[0]), start, assumption)
 

@@ -56,7 +56,10 @@ class SavedJson:
         if self.records and (problem := layout.problem(Header(names, 0, ()))):
             raise InputError(f"{self.path} {problem}")
         columns = {}
-        for name, positions in layout.fields(names).items():
+        fields = layout.fields(names)
+        if len(fields) * len(self.records) > limits.MAX_CELLS:
+            raise limits.past_limit(self.path, limits.MAX_CELLS, "cells")
+        for name, positions in fields.items():
             values = [record.get(names[positions[0]]) for record in self.records]
             separated = any(isinstance(value, list | dict) for value in values)
             columns[name] = Column(names[positions[0]], [*map(_cell, values)], separated)

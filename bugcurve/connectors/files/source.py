@@ -15,7 +15,6 @@ from bugcurve.connectors.files.words import ISSUE_HEADERS, RELEASE_HEADERS
 from bugcurve.days import as_day
 from bugcurve.errors import did_you_mean
 from bugcurve.settings import ConfigPath, Name, Names
-from bugcurve.version import __version__
 
 _FIELDS = [*ISSUE_HEADERS, *RELEASE_HEADERS]
 
@@ -69,7 +68,7 @@ class FileSettings(SourceSettings):
         return "file"
 
     def fingerprint(self, context: SyncContext) -> str:
-        digest = hashlib.sha256(ascii((__version__, context.zone, self)).encode())
+        digest = hashlib.sha256(ascii((context.zone, self)).encode())
         for path in filter(None, [*issue_paths(self.issues, self.releases), self.releases]):
             digest.update(ascii(path.name).encode() + hashlib.sha256(read_bytes(path)).digest())
         return digest.hexdigest()

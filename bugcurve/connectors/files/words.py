@@ -69,7 +69,7 @@ ISSUE_HEADERS = {
 }
 LIST_FIELDS = ("labels", "affects_versions", "fix_versions", "components")
 VAGUE_HEADERS = _words("date, severity, versions, version, release")
-GITHUB_HEADERS = _words("number, state reason, created at, is pull request, html url, milestone")
+GITHUB_HEADERS = _words("number, state reason, created at, is pull request, is pr, html url, milestone")
 
 RELEASE_HEADERS = {
     "release_name": _words(

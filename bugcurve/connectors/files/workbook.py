@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
@@ -12,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.cells import Number, Row, StoredDate
+from bugcurve.connectors.files.cells import Covered, Number, Row, StoredDate
 from bugcurve.errors import InputError
 
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FIXED_DECIMALS = re.compile(r"0\.(0+)")
 
 
@@ -26,8 +28,8 @@ def sheets_of(raw: bytes, path: Path) -> dict[str, Callable[[], Iterator[Row]]]:
     """Each visible sheet by its name, as a function that starts on its rows."""
     import openpyxl
 
-    with _refusing_damage(path), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+    warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which are not read
+    with _refusing_damage(path):
         archive = zipfile.ZipFile(io.BytesIO(raw))
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError(f"{path} is an archive but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.")
@@ -51,14 +53,32 @@ def _rows(sheet: Any, path: Path) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state too small a size, which would cut rows off
     cell_count = 0
     with _refusing_damage(path):
+        merges = _downward_merges(sheet)
+        merged: list[tuple[int, int]] = []
         for number, cells in enumerate(sheet.iter_rows(), 1):
             cell_count += len(cells)
-            if cell_count > limits.MAX_WORKBOOK_CELLS:
-                raise limits.past_limit(path, limits.MAX_WORKBOOK_CELLS, "cells", "Save it as CSV.")
+            if cell_count > limits.MAX_CELLS:
+                raise limits.past_limit(path, limits.MAX_CELLS, "cells", "Save it as CSV.")
             texts = [*map(_text, cells)]
             while texts and not texts[-1]:
                 texts.pop()
+            merged = [(column, last) for column, last in merged if last >= number]
+            for column, _ in merged if texts else ():
+                texts += [""] * (column - len(texts))
+                texts[column - 1] = Covered()
+            merged += merges.get(number, [])
             yield number, texts
+
+
+def _downward_merges(sheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """By its first row, the column and the last row of each merge. Read-only sheets do not list them."""
+    from openpyxl.utils import column_index_from_string
+
+    merges = defaultdict(list)
+    with sheet._get_source() as source:
+        for column, first, last in _MERGE.findall(source.read()):
+            merges[int(first)].append((column_index_from_string(column.decode()), int(last)))
+    return merges
 
 
 def _text(cell: Any) -> str:
