@@ -53,7 +53,7 @@ class Connector(ABC):
         """Every issue changed since `cursor`, or all of them without one. Repeats are harmless; gaps are not."""
 
     @abstractmethod
-    def releases(self, stored: Sequence[Release]) -> list[Release]:
+    def releases(self) -> list[Release]:
         """All releases."""
 
     @abstractmethod

@@ -75,5 +75,5 @@ class LiveSettings(SourceSettings, ABC):
     def access_advice(self) -> str:
         """What to do when the tracker hides something."""
         if self.token():
-            return f"check that the token in {self.token_variable} may read it"
+            return f"make sure that the token in {self.token_variable} may read it"
         return f"if it is private, set {self.token_variable}" + (" and remove token_env" * (self.token_env == ""))

@@ -86,12 +86,15 @@ class Scan:
         self._recent: OrderedDict[str, Row] = OrderedDict()
         self._page_size = 0
         self._passed_on = 0
+        self._edits_seen = 0
 
     def pages(self) -> Iterator[Page]:
         yield from self._to_the_end(self._start)
         if self._had_rows and not self._recent and self._listing.newest()[0] is None:
             raise StaleCursorError("the tracker shows no issues at all")
         yield from self._settle_doubts()
+        if not self._slack and self._ends_in_a_crowded_minute():
+            next(self._steps(self._next_since()))  # shows now, not on a quiet night, whether the server rounds
         yield Page(
             (), {"since": self._next_since(), "slack": self._slack, "had_rows": bool(self._recent) or self._had_rows}
         )
@@ -176,10 +179,14 @@ class Scan:
     def _take_mark(self) -> list[Any]:
         """Empty if it cannot show a change, as when a row dated in the future stays the newest."""
         row, count = self._listing.newest()
-        return [row.id, row.updated, count] if row and row.updated <= self._now() + MINUTE else []
+        if row is None or row.updated > self._now() + MINUTE:
+            return []
+        # An edit in the same second as the newest row leaves that in place, but shows when its own row comes again.
+        return [row.id, row.updated, count, self._edits_seen]
 
     def _page(self, batch: Batch) -> Page:
         issues = [row.issue for row in batch.rows if row.issue and self._recent.get(row.id) != row]
+        self._edits_seen += sum(self._recent.get(row.id, row).updated != row.updated for row in batch.rows)
         self._recent.update((row.id, row) for row in batch.rows)
         while len(self._recent) > _REMEMBERED_ROWS:
             self._recent.popitem(last=False)
@@ -194,8 +201,15 @@ class Scan:
         }
         return Page(issues, cursor, None if batch.remaining is None else self._passed_on + batch.remaining)
 
+    def _ends_in_a_crowded_minute(self) -> bool:
+        times = self._recent_times()
+        return 0 < self._page_size < len(times) and times[-1] - times[-self._page_size - 1] < MINUTE
+
+    def _recent_times(self) -> list[int]:
+        return sorted(row.updated for row in self._recent.values())
+
     def _next_since(self) -> int:
-        times = sorted(row.updated for row in self._recent.values())
+        times = self._recent_times()
         since = max(self._start, times[-1] - _OVERLAP) if times else self._start
         if 0 < self._page_size <= len(times):
             # Otherwise every quiet night after a bulk edit would read the whole of it.

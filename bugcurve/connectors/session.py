@@ -8,12 +8,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from time import sleep
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 import requests
 from requests.exceptions import ChunkedEncodingError, ContentDecodingError, ProxyError, SSLError, Timeout
+from requests.utils import get_environ_proxies
 
 from bugcurve.connectors.live import LiveSettings
 from bugcurve.connectors.waits import asked_wait, epoch_seconds, is_rate_limited
@@ -66,7 +68,9 @@ class TrackerSession(requests.Session):
         self.host = urlsplit(url).netloc
         self.secrets = [settings.token()]
         self.check: Callable[[requests.Response], None] = lambda response: None  # may refuse a successful answer
-        self.auth = lambda request: request  # with None, requests would log in from ~/.netrc
+        # Or requests would log in from ~/.netrc. Proxies and certificates are still taken from the environment.
+        self.trust_env = False
+        self._proxies_for = cache(get_environ_proxies)
         self.headers.update({"User-Agent": USER_AGENT, "Accept": "application/json"})
         self._url, self._settings, self._progress, self._limit_pause = url, settings, progress, limit_pause
         self._clock_offset = 0.0
@@ -145,11 +149,14 @@ class TrackerSession(requests.Session):
     def _sent(self, method: str, url: str, options: dict[str, Any]) -> requests.Response:
         seconds = self._settings.timeout_seconds
         variable = next(filter(os.environ.get, _CA_VARIABLES), None)
-        ours = {"timeout": (min(seconds, _CONNECT_SECONDS), seconds), "allow_redirects": False}
+        ours = {
+            "timeout": (min(seconds, _CONNECT_SECONDS), seconds),
+            "allow_redirects": False,
+            "verify": os.environ[variable] if variable else True,
+            "proxies": self._proxies_for(origin(url)),
+        }
         try:
-            return super().request(
-                method, url, **options | ours | {"verify": os.environ[variable] if variable else True}
-            )
+            return super().request(method, url, **options | ours)
         except Timeout:
             advice = " If it is only slow, raise timeout_seconds."
             raise _SetbackError(f"{self.host} did not answer in time", advice, _ATTEMPTS_WHEN_SILENT) from None
@@ -195,9 +202,9 @@ class TrackerSession(requests.Session):
             raise _SetbackError(self._described(response), asked=asked_wait(response, self.now()), final=final)
         if status == 407:
             raise RunError("The proxy wants a login. Put its user and password in HTTPS_PROXY.")
+        self.check(response)
         if status >= 300:
             raise RefusalError(status, self._described(response))
-        self.check(response)
         response.encoding = "utf-8"
         if response.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             raise RefusalError(status, f"{self.host} sent a web page, such as a login page, instead of JSON")

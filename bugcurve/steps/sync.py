@@ -96,7 +96,7 @@ class _Sync:
         with closing(self._source.connect(self._context)) as connector:
             for page in connector.pages(cursor):
                 self._store(page)
-            return connector.releases(self._context.stored_releases), connector.facts()
+            return connector.releases(), connector.facts()
 
     def _store(self, page: Page) -> None:
         if self._state.full_scan_started:
@@ -174,7 +174,7 @@ def _is_plausible(gone: int, held: int) -> bool:
 
 
 def _count_unmatched(held: _Openings, found: _Openings) -> int:
-    """Across sources an id alone proves nothing: two trackers both have an issue 10001, and an export may have no ids."""
+    """An id alone proves nothing here: two trackers both have an issue 10001, and an export may have no ids."""
     opened = {name: created for issue_id, key, created in found for name in (("id", issue_id), ("key", key))}
     return sum(
         not any(name in opened and abs(opened[name] - created) <= _SAME_OPENING for name in (("id", id_), ("key", key)))

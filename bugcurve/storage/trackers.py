@@ -84,9 +84,11 @@ def load_state(connection: sa.Connection, project: str) -> SyncState:
 
 
 def save_state(connection: sa.Connection, project: str, state: SyncState) -> None:
-    revision = connection.scalar(sa.select(sync_states.c.revision).where(sync_states.c.project == project)) or 0
-    changes = {"project": project, "facts": _FACTS.dump_python(state.facts, mode="json"), "revision": revision + 1}
-    upsert(connection, sync_states, [vars(state) | changes])
+    values = vars(state) | {"facts": _FACTS.dump_python(state.facts, mode="json")}
+    del values["revision"]
+    update = sync_states.update().where(sync_states.c.project == project).values(revision=sync_states.c.revision + 1)
+    if not connection.execute(update, values).rowcount:
+        connection.execute(sync_states.insert(), values | {"project": project, "revision": 1})
 
 
 def save_issues(connection: sa.Connection, project: str, scan: int, fetched: Iterable[Issue]) -> None:

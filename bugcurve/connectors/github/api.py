@@ -4,6 +4,7 @@ Its objects are left alone: each fetches itself again when an attribute is absen
 """
 
 import json
+import logging
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qs, urljoin, urlsplit
@@ -19,6 +20,9 @@ from bugcurve.progress import Progress
 
 PAGE_SIZE = 100
 _SECONDARY_LIMIT_PAUSE = 60  # as GitHub's documentation asks
+
+# Below this it logs whole answers, bodies and people included, and Prefect would keep them.
+logging.getLogger("github.Requester").setLevel(logging.INFO)
 
 
 @dataclass(frozen=True)

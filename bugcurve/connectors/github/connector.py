@@ -1,6 +1,6 @@
 """One sync with a GitHub repository."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, ClassVar
@@ -45,7 +45,7 @@ class GitHubConnector(Connector):
             for found in self._finder.search(path, cursor["releases"]):
                 yield Page((), cursor | {"releases": found})
 
-    def releases(self, stored: Sequence[Release]) -> list[Release]:
+    def releases(self) -> list[Release]:
         return self._finder.releases
 
     def facts(self) -> SourceFacts:

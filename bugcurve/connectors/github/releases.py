@@ -1,7 +1,7 @@
 """A repository's releases: those it publishes, and the selected tags that have none."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -80,7 +80,7 @@ class ReleaseFinder:
         releases = {release.name: release for row in rows if (release := release_from(row))}
         dated = [row for row in rows if release_from(row) and row["created_at"] and row["published_at"]]
         times = {row["tag_name"]: (moment(row["created_at"]), moment(row["published_at"])) for row in dated}
-        late = [name for name, own in times.items() if _is_retrospective(*own, [*times.values()])]
+        late = [name for name, own in times.items() if _is_retrospective(*own, times.values())]
         for name in late:
             releases[name] = replace(releases[name], moment=times[name][0])
         if selected := [*filter(self._context.selects, late)]:
@@ -103,7 +103,7 @@ def _is_version(tag: str) -> bool:
     return any(map(str.isdigit, tag)) and not _PRE_RELEASE.search(tag)
 
 
-def _is_retrospective(committed: datetime, published: datetime, others: list[tuple[datetime, datetime]]) -> bool:
+def _is_retrospective(committed: datetime, published: datetime, others: Collection[tuple[datetime, datetime]]) -> bool:
     """Slow to publish is not enough: later work must have shipped long before, or with it in one sitting."""
     if published - committed <= _LONG_AFTER:
         return False

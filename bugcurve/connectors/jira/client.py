@@ -94,7 +94,7 @@ def _ways_in(settings: JiraSettings, session: TrackerSession) -> Iterator[tuple[
         return
     yield settings.url, basic if email else bearer
     del session.headers["Authorization"]
-    with suppress(RefusalError):
+    with suppress(RefusalError, KeyError):
         cloud_id = session.get(f"{settings.url}/_edge/tenant_info").json()["cloudId"]
         yield f"{GATEWAY}/ex/jira/{quote(cloud_id, safe='')}", basic if email else bearer
 
@@ -108,6 +108,9 @@ def _is_personal_token(token: str) -> bool:
 
 
 def _refuse_failed_login(response: Response) -> None:
+    if "Authorization" not in response.request.headers:
+        return
     reason = response.headers.get("X-Seraph-LoginReason", "")
-    if any(failure in reason for failure in _FAILED_LOGINS) or response.headers.get("X-AUSERNAME") == "anonymous":
-        raise RefusalError(401, f"{urlsplit(response.url).netloc} answered as if to an anonymous visitor")
+    is_anonymous = response.ok and response.headers.get("X-AUSERNAME") == "anonymous"
+    if is_anonymous or any(failure in reason for failure in _FAILED_LOGINS):
+        raise RefusalError(401, f"{urlsplit(response.url).netloc} did not accept the login")

@@ -1,6 +1,6 @@
 """One sync with a JIRA project."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
@@ -34,7 +34,7 @@ class JiraConnector(Connector):
                     raise rejection(self._settings, refusal) from None
                 raise
 
-    def releases(self, stored: Sequence[Release]) -> list[Release]:
+    def releases(self) -> list[Release]:
         return self._releases
 
     def facts(self) -> SourceFacts:
@@ -48,7 +48,7 @@ class JiraConnector(Connector):
         project = self._project(client)
         versions = [version.raw for version in client.project_versions(quote(project["key"], safe=""))]
         self._releases = [*map(release_from, versions)]
-        known = {
+        known: Cursor = {
             "project": [project.get("id"), project["key"]],
             "versions": {str(version.get("id", version["name"])): version["name"] for version in versions},
         }

@@ -12,7 +12,7 @@ from bugcurve.connectors.session import OutageError, RefusalError
 from bugcurve.errors import RunError, TransientError
 
 _FIELDS = (
-    "summary,issuetype,status,resolution,priority,created,updated,resolutiondate,labels,versions,fixVersions,components"  # noqa: E501
+    "summary,issuetype,status,resolution,priority,created,updated,resolutiondate,labels,versions,fixVersions,components"
 )
 _PAGE_SIZE = 1_000  # servers send fewer without saying so
 _RESULT_WINDOW = 10_000  # past it, Data Center fails or finds nothing

@@ -1,6 +1,7 @@
 """A JIRA project's config keys, and the addresses that lead to one."""
 
 import re
+from itertools import pairwise
 from typing import ClassVar
 from urllib.parse import SplitResult, parse_qsl, quote
 
@@ -72,7 +73,7 @@ def _first_page(path: list[str]) -> int:
 def _key_in_path(page: list[str]) -> str | None:
     if "repos" in page:
         return None  # Bitbucket has /projects/KEY too
-    keys = (_KEY.fullmatch(part) for before, part in zip(page, page[1:], strict=False) if before in _BEFORE_KEY)
+    keys = (_KEY.fullmatch(part) for before, part in pairwise(page) if before in _BEFORE_KEY)
     return next((key[1] for key in keys if key), None)
 
 
