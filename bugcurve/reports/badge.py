@@ -19,7 +19,7 @@ def badge_svg(project: Standing) -> str:
     label, (message, tone) = _short(project.name), ("no forecast", "trouble")
     if project.current:
         forecast = _newest_shipped(project.current)
-        label, tone = f"{label} {_short(forecast.release)}", forecast.readiness.verdict
+        label, tone = f"{label} {_short(words.subject(forecast))}", forecast.readiness.verdict
         message = words.VERDICTS[tone].lower()
     if project.is_stale:
         message, tone = "out of date", "trouble"

@@ -91,10 +91,11 @@ def _fan(forecast: Forecast) -> dict[str, list[Any]]:
 def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict[str, object]]:
     """The release's own days come first, since the chart names markers in order until it runs out of room."""
     ready = forecast.readiness.ready_date
-    own = {"Released": forecast.released_on, "Planned": forecast.planned_for, "Likely ready": ready and ready.median}
+    released = visible(forecast.release) if forecast.stage == "current" else "Released"
+    own = {released: forecast.released_on, "Planned": forecast.planned_for, "Likely ready": ready and ready.median}
     return [
         *({"name": name, "day": day, "own": True} for name, day in own.items() if day),
-        *({"name": visible(name), "day": day} for name, day in shipments if name != forecast.release),
+        *({"name": visible(name), "day": day} for name, day in shipments),
     ]
 
 

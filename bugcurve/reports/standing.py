@@ -92,7 +92,7 @@ class Standing:
         return Alert("failing", f"The last {self.health.failed_step} of {self.name} failed", self.health.error or "")
 
     def _age(self) -> Alert | None:
-        if self.snapshot is None:
+        if self.snapshot is None or not (self.snapshot.live or self.current):
             return None
         last_day = words.day(self.snapshot.as_of)
         pending = None if self.is_outdated or self.is_stale else self.outdated_at

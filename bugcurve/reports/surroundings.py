@@ -1,12 +1,15 @@
 """What a release's page shows from the project's ledger: the releases around it, and its habits."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bugcurve.defects import ProjectView, ReleaseView
+from bugcurve.defects.versions import parse_version
 
 _EARLIER_RELEASES = 5
 _FEWEST_BUGS_TO_COMPARE = 5
@@ -36,7 +39,10 @@ class Surroundings:
 
 def surroundings(view: ProjectView, name: str) -> Surroundings:
     release = view.release(name)
-    shipments = [(other, day) for other, day in reversed(view.all_shipped.items()) if day >= release.start]
+    kin = _kin(name, view.all_shipped)
+    shipments = [
+        (other, view.all_shipped[other]) for other in reversed(kin) if view.all_shipped[other] >= release.start
+    ]
     return Surroundings(shipments[:_MOST_MARKERS], _earlier(view, release), bool(view.bugs.blocker.any()))
 
 
@@ -46,12 +52,24 @@ def course(name: str, carried_in: int, daily: ArrayLike) -> Course:
     return Course(name, ages.tolist(), found[ages].tolist())
 
 
+def _kin(name: str, names: Collection[str]) -> list[str]:
+    """One tracker can hold several products, as in `Release 9.1` and `cli 2.0`. A name that has no like gets all."""
+    others = [other for other in names if other != name]
+    return [other for other in others if _product(other) == _product(name)] or others
+
+
+@lru_cache(maxsize=4096)
+def _product(name: str) -> str | None:
+    version = parse_version(name)
+    return version.product if version else None
+
+
 def _earlier(view: ProjectView, release: ReleaseView) -> list[Course]:
     """A shipped release is set against others since they shipped, and an unreleased one against their run-ups."""
     shipped = [*view.shipped]
     before = shipped[: shipped.index(release.name)] if release.name in shipped else shipped
     courses: list[Course] = []
-    for name in reversed(before[-_RELEASES_TO_LOOK_BACK:]):
+    for name in reversed(_kin(release.name, before)[-_RELEASES_TO_LOOK_BACK:]):
         then = view if release.released_on else view.earlier(view.shipped[name] - timedelta(1))
         other = then.release(name)
         if other.found >= _FEWEST_BUGS_TO_COMPARE and other.days:

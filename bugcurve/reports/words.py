@@ -39,6 +39,13 @@ def probably(bugs: BugCount) -> str:
     return f"probably {number(bugs.low)}" + (f" to {number(bugs.high)}" if bugs.high > bugs.low else "")
 
 
+def subject(forecast: Forecast) -> str:
+    """A window is named for the release that opened it, but its verdict is on the work since."""
+    return (
+        f"Next after {forecast.release}" if forecast.stage == "current" and forecast.released_on else forecast.release
+    )
+
+
 def chance_of(forecast: Forecast) -> str:
     return "Chance it has settled" if forecast.stage == "released" else "Chance of a quiet month"
 

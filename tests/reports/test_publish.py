@@ -203,3 +203,10 @@ def test_only_web_addresses_from_a_tracker_become_links(tmp_path):
     assert "<b>A-1</b>" in page
     assert "javascript:" not in page
     assert '<a href="https://example.org/?a=1&amp;b=&#39;" rel="noreferrer">A-2</a>' in page
+
+
+def test_a_window_is_headed_as_the_work_since_its_release(tmp_path):
+    export = write_export(tmp_path, [{"created": days_ago(0)}], {"v2.0.0": days_ago(9)})
+    with published(tmp_path, {"app": export | {"attribution": "window"}}) as workspace:
+        for path in ("index.html", "app/v2.0.0.html", "app/badge.svg"):
+            assert "Next after v2.0.0" in text(workspace, path)

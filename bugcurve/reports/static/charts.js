@@ -47,7 +47,7 @@ function wholeNumbers(highest) {
 }
 
 // The most important markers are named first, and none is named on top of another.
-function markers(first, last, width) {
+function markers(first, last, width, isLineHigh) {
   const at = (day) => ((Date.parse(day) - Date.parse(first)) / (Date.parse(last) - Date.parse(first))) * width;
   const shown = data.markers.filter(({ day }) => day >= first && day <= last);
   const named = [];
@@ -57,7 +57,7 @@ function markers(first, last, width) {
   }
   return {
     shapes: named.map(({ day, own }) => upright(day, own ? "muted" : "line", own ? "dot" : "solid")),
-    annotations: named.map(({ day, name }) => note(shortened(name), { x: day, ...UPRIGHT })),
+    annotations: named.map(({ day, name }) => note(shortened(name), { x: day, ...UPRIGHT, ...(isLineHigh(day) && { y: 0.03, yanchor: "bottom" }) })),
     ticks: line(shown.map(({ day }) => day), shown.map(() => 0), {}, "%{text}", {
       mode: "markers",
       text: shown.map(({ name }) => asText(name)),
@@ -98,7 +98,8 @@ const charts = {
     const near = data.markers.filter(({ day }) => day <= addDays(fan.days.at(-1), span / 3));
     const first = addDays(data.start, -1);
     const last = [fan.days.at(-1), ...near.map(({ day }) => addDays(day, Math.ceil((span * 2 * MARKER_LABEL_GAP) / width)))].sort().at(-1);
-    const { shapes, annotations, ticks } = markers(first, last, width);
+    const isLineHigh = (day) => (found[days.indexOf(day)] ?? found.at(-1)) > fan.p95.at(-1) / 2;
+    const { shapes, annotations, ticks } = markers(first, last, width, isLineHigh);
     const yaxis = wholeNumbers(fan.p95.at(-1));
     return { traces: [...traces, ticks], shapes, annotations, xaxis: { range: [first, last] }, yaxis, dated: true };
   },
@@ -130,7 +131,7 @@ const charts = {
       const [x, y] = [ages.at(-1), found.at(-1)];
       if (named.every((other) => Math.abs(other.y - y) > highest / 16 || Math.abs(other.x - x) > longest / 4)) {
         const font = { size: 11, color: colour(own ? "accent" : "muted") };
-        named.push(note(shortened(name), { x, y, xanchor: x < longest / 5 ? "left" : "right", yanchor: "bottom", font }));
+        named.push(note(shortened(name), { x, y, xanchor: x < longest / 5 ? "left" : "right", yanchor: "bottom", yshift: 1, font, bgcolor: colour("card"), borderpad: 0 }));
       }
       const style = { shape: "hv", ...(own ? { width: 2.5 } : { color: colour("earlier"), width: 1.25 }) };
       return line(ages, found, style, "%{meta}<br><b>%{y:,}</b> by day %{x:,}", { meta: asText(name) });
@@ -147,7 +148,6 @@ const charts = {
     const { needed } = data;
     const { shapes, annotations } = releaseDay();
     shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: needed, y1: needed, line: { color: colour("good"), width: 1, dash: "dot" } });
-    annotations.push(note("Needed", { xref: "paper", x: 0, y: needed, xanchor: "left", yanchor: "top" }));
     return { traces, shapes, annotations, xaxis: historyAxis(), yaxis: { range: [0, 1.02], tickformat: ".0%" }, dated: true };
   },
 
