@@ -92,7 +92,7 @@ def _as_written(file: Path, folder: Path) -> str:
 def _contents(project: ProjectConfig) -> Contents:
     connector = project.source.connect(SyncContext(project.rules.zone, lambda release: True, silent))
     issues = [issue for page in connector.pages(None) for issue in page.issues]
-    releases, facts = connector.releases([]), connector.facts()
+    releases, facts = connector.releases(), connector.facts()
     view = Ledger(issues, releases, facts, project.rules).as_of(facts.observed_until or date.min)
     return Contents(len(issues), len(view.bugs), len(view.all_shipped), [*facts.notices, *project_notices(view)])
 

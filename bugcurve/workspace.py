@@ -52,11 +52,11 @@ class Workspace:
         """The `chosen` projects, checked before any work starts, or all of them."""
         return [self.config.project(name).name for name in dict.fromkeys(chosen or self.config.projects)]
 
-    def sync(self, project: str, full: bool = False) -> SyncResult:
+    def sync(self, project: str, full: bool = False, *, confirm_deletions: bool = False) -> SyncResult:
         """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone."""
         stored = self.project(project)
         with recorded_run(self.database, project, "sync", self.progress):
-            return sync(stored, full, self.progress)
+            return sync(stored, full, self.progress, confirm_deletions)
 
     def counts(
         self,

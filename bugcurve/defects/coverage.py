@@ -11,13 +11,11 @@ def current_releases(view: ProjectView, support_days: int) -> list[ReleaseView]:
     """
     if not view.shipped:
         return [release for release in map(view.release, view.names) if release.found]
-    newest = [*view.shipped][-1]
-    names = [newest] if view.attribution == "window" else [n for n in view.names if _supported(view, n, support_days)]
-    return [
-        release
-        for release in map(view.release, names)
-        if release.found and release.stage in ("released", "unreleased", "current")
-    ]
+    if view.attribution == "window":
+        # Even before its first bug, or the project would drop off the dashboards after every release.
+        return [view.release(view.names[-1])] if len(view.bugs) else []
+    releases = (view.release(name) for name in view.names if _supported(view, name, support_days))
+    return [release for release in releases if release.found and release.stage in ("released", "unreleased")]
 
 
 def _supported(view: ProjectView, name: str, support_days: int) -> bool:

@@ -39,6 +39,11 @@ def test_a_window_is_current_until_its_successor_ships():
     assert (project.release("v1.1.0").stage, project.release("v1.1.0").released_on) == ("unreleased", None)
 
 
+def test_a_new_window_is_covered_before_its_first_bug():
+    assert [r.name for r in current_releases(view([bug("2020-01-05")], TAGS, "2020-03-02", GITHUB), 730)] == ["v1.1.0"]
+    assert current_releases(view([], TAGS, "2020-03-02", GITHUB), 730) == []
+
+
 def test_a_late_release_of_an_old_line_opens_a_window_only_if_a_pattern_selects_it():
     tags = [shipped("v22.0", "2021-09-13"), shipped("v23.0", "2022-04-25"), shipped("v22.1", "2022-12-15")]
     assert view([], tags, facts=GITHUB).names == ["v22.0", "v23.0"]
