@@ -78,10 +78,6 @@ def scipy_sse(model, times, counts):
     return best * counts.sum() ** 2
 
 
-def sample_of(series, size):
-    return [series[index] for index in np.random.default_rng(0).permutation(len(series))[:size]]
-
-
 def check(model, series, sample):
     _, times, counts = zip(*series, strict=True)
     with warnings.catch_warnings(action="error"):
@@ -89,9 +85,8 @@ def check(model, series, sample):
     missing = sum(np.sum(~np.isfinite(each.sse + each.loglik)) for each in fits)
     statuses = ", ".join(f"{number} {status}" for status, number in Counter(fits[1].status).most_common())
 
-    _, times, counts = zip(*sample, strict=True)
-    theirs = np.array([scipy_sse(model, *each) for each in zip(times, counts, strict=True)])
-    excess = (fit_many(times, counts, model, "lsq").sse + EXACT) / (theirs + EXACT) - 1
+    theirs = np.array([scipy_sse(model, times[at], counts[at]) for at in sample])
+    excess = (fits[1].sse[sample] + EXACT) / (theirs + EXACT) - 1
     worse, better = np.sum(excess > ALLOWED_EXCESS), np.sum(excess < -ALLOWED_EXCESS)
     print(f"{model:20}{missing:8}{worse:7}{better:8}{excess.max():+14.4%}   {statuses}", flush=True)
     return not missing and not worse
@@ -104,7 +99,7 @@ def main():
     arguments = parser.parse_args()
     data_dir = arguments.data_dir
     series = [*classic_series(data_dir), *weekly_releases(data_dir)] if data_dir else simulated_series(200)
-    sample = sample_of(series, arguments.sample)
+    sample = np.random.default_rng(0).permutation(len(series))[: arguments.sample]
     print(f"{len(series)} {'real' if data_dir else 'simulated'} series, {len(sample)} of them also searched by SciPy")
     print(f"{'Model':20}{'Missing':>8}{'Worse':>7}{'Better':>8}{'Worst excess':>14}   Statuses by least squares")
     passed = [check(model, series, sample) for model in FORMULAS]

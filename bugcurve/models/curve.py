@@ -42,6 +42,8 @@ class Curve(ABC):
     searches: ClassVar[int] = 1
     """`starts` is cut into this many equal runs, and the best of each is searched from. More find rival optima."""
     has_total: ClassVar[bool] = True
+    shows_growth: ClassVar[bool] = True
+    """Whether a rate that is not falling says something of the data, rather than being the curve's nature."""
     per_user: ClassVar[tuple[str, ...]] = ()
     """The published parameters that are rates per user, for a model with users."""
 

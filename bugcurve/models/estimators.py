@@ -72,10 +72,10 @@ class LeastSquares(Estimator):
     def _project(self, curve: Curve) -> tuple[Array, Array]:
         """The fitted values, and the scale that gives them."""
         level = curve.shape(self.edges) + curve.head_start()
-        last = level[..., -1:]
-        unit = level * (1 / last) * self.weights  # Squaring the level itself could underflow.
+        inverse = _inverse_end(level)
+        unit = level * inverse * self.weights  # Squaring the level itself could underflow.
         factor = (np.vecdot(unit, self.observed) / np.vecdot(unit, unit))[..., None]
-        return unit * factor, factor / last
+        return unit * factor, factor * inverse
 
     def values(self, curve: Curve, exact: bool = True) -> Array:
         return self._project(curve)[0] - self.observed
@@ -111,7 +111,7 @@ class Likelihood(Estimator):
     def values(self, curve: Curve, exact: bool = True) -> Array:
         level = curve.shape(self.edges)
         gains = increments(curve, self.edges, level, self.observed) if exact else level[..., 1:] - level[..., :-1]
-        return np.log(np.maximum(gains * (1 / level[..., -1:]), self.weights))
+        return np.log(np.maximum(gains * _inverse_end(level), self.weights))
 
     def cost(self, values: Array) -> Array:
         divergence: Array = np.vecdot(np.log(self.observed + TINY) - values, self.observed)
@@ -141,6 +141,12 @@ def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array
         subtracted = gains[lost]
         gains[lost] = np.where(subtracted < 1e-7 * level[(*curves, bins)], integrated, subtracted)
     return gains
+
+
+def _inverse_end(level: Array) -> Array:
+    """NaN, which no search accepts, for a shape so small that its scale would overflow."""
+    end = level[..., -1:]
+    return np.where(end > 1e-280, 1 / end, np.nan)
 
 
 def _shares(block: Block) -> Array:

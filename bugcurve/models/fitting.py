@@ -73,6 +73,6 @@ def _judge(
 
     status = np.full(len(found), Status.CONVERGED, dtype=_STATUSES.dtype)
     status[at_boundary | (curve.has_total & ~bounded)] = Status.BOUNDARY
-    status[~bounded & ~falling] = Status.NO_GROWTH
+    status[curve.shows_growth & ~bounded & ~falling] = Status.NO_GROWTH
     status[too_few] = Status.TOO_FEW_POINTS
     return status, np.where(bounded & ~too_few, total, np.nan)

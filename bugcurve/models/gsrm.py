@@ -76,7 +76,9 @@ def fit_gsrm(
     edges = np.r_[0, batch.times]
     fitted = drift.mean(edges)
     spread = _noise(unseen + (fitted[1:] + fitted[:-1]) / 2, power) * np.sqrt(np.diff(edges))
-    sigma = float(np.sqrt(np.mean(((batch.counts - np.diff(fitted)) / spread) ** 2)))
+    # Least squares puts N(0) among the first bin's bugs, so that bin's own increment was never seen.
+    residuals = ((batch.counts - np.diff(fitted)) / spread)[1 if method == "lsq" else 0 :]
+    sigma = float(np.linalg.norm(residuals) / np.sqrt(max(len(residuals), 1)))
 
     steps = np.linspace(0, max(1.25 * span, 2 * (drift.time_to_share() or 0)), _STEPS + 1)
     paths = _simulate(drift, sigma, power, steps, seed) - unseen

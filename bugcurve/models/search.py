@@ -16,6 +16,7 @@ _TOLERANCE = 1e-9
 _NEGLIGIBLE = 1e-18
 _MAX_STEPS = 400
 _PATIENCE = 100
+_STEPS_AHEAD = 10
 _GRID_CELLS = 32768
 
 
@@ -97,7 +98,7 @@ def _descend(space: _Space, estimator: Estimator, starts: Array) -> tuple[Array,
         if rivals > 1 and taken > 5:
             # Give up on a search that trails its series' leader and is not catching up. The margin narrows with time.
             leaders = np.fmin.reduce(costs.reshape(rivals, -1))[front.searches % (size // rivals)]
-            going &= front.cost - _PATIENCE * gain <= leaders * (1 + _PATIENCE / taken**2)
+            going &= front.cost - _STEPS_AHEAD * gain <= leaders * (1 + _PATIENCE / taken**2)
         if not going.all():
             keep = np.flatnonzero(going)
             if not keep.size:

@@ -122,6 +122,7 @@ class RisingGrowth(Drift):
     )
     searches = 42
     has_total = False
+    shows_growth = False
 
     def _level_until(self) -> Array:
         return np.exp(-np.minimum(self.lag * (1 + self.rate**2), 600))

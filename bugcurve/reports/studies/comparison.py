@@ -73,9 +73,11 @@ def _bars(study: Comparison, column: str, title: str, note: str) -> Chart:
     for group, style in _styles(study):
         tallies = [tally for tally in study.summary if tally.group == group]
         shares = [getattr(tally, column) / tally.sets for tally in tallies]
-        traces.append({"type": "bar", "x": [tally.model for tally in tallies], "y": shares, **style})
+        traces.append(
+            {"type": "bar", "x": [tally.model.replace("-", "-<br>", 1) for tally in tallies], "y": shares, **style}
+        )
     y_axis = {"tickformat": ".0%", "range": [0, 1.02], "title": {"text": "Share of sets"}}
-    return Chart(title, note, traces, {"yaxis": y_axis, "showlegend": True})
+    return Chart(title, note, traces, {"xaxis": {"tickfont": {"size": 9}}, "yaxis": y_axis, "showlegend": True})
 
 
 def _boxes(study: Comparison, column: str, title: str, *levels: float) -> Chart:

@@ -2,7 +2,7 @@
 
 from bugcurve.models import BASS_CURVES, Fit, Status, Trend
 from bugcurve.models.results import finite
-from bugcurve.reports.studies.sections import Table, rounded, significant
+from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Table, rounded, significant
 from bugcurve.steps.studies import SeriesFits
 
 _METHODS = {"mle": "Poisson maximum likelihood, lowest AIC first", "lsq": "Least squares, lowest SSE first"}
@@ -40,6 +40,8 @@ def fit_tables(result: SeriesFits) -> list[Table]:
         (each.model, rounded(each.total, 1), when(each.time_to_share()), _parameters(each, result)) for each in fits
     ]
     notes = [_BASS_NOTE] if any(each.model in BASS_CURVES for each in fits) else []
+    if result.trend.direction != "falling" and any(each.total for each in fits):
+        notes.append(UNSUPPORTED_TOTAL)
     notes.append("A good fit to the past is a poor guide to readiness: ask `bugcurve forecast` for that.")
     tables = [
         Table(_METHODS[fits[0].method], "\n".join(statuses), headers, measures),
@@ -55,12 +57,12 @@ def fit_tables(result: SeriesFits) -> list[Table]:
 
 
 def _parameters(fitted: Fit, result: SeriesFits) -> str:
-    if fitted.status in (Status.NO_GROWTH, Status.TOO_FEW_POINTS):
+    if fitted.status == Status.TOO_FEW_POINTS:
         return "-"
     values = fitted.parameters
     if fitted.model in result.simulations:
         values["sigma"] = result.simulations[fitted.model].sigma
-    runaway = 100 * result.series.counts.sum() if fitted.status == Status.BOUNDARY else float("inf")
+    runaway = float("inf") if fitted.status == Status.CONVERGED else 20 * result.series.counts.sum()
     return ", ".join(
         f"{name} → ∞" if name == "a" and value >= runaway else f"{name} {value:.5g}" for name, value in values.items()
     )

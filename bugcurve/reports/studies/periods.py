@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bugcurve.models import CURVES, Fit
+from bugcurve.models import CURVES, Fit, laplace_trend
 from bugcurve.models.release_time import BASELINE, Period
 from bugcurve.models.results import finite
 from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, as_text, axes, line
-from bugcurve.reports.studies.sections import Chart, Table, rounded, significant
+from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Chart, Table, rounded, significant
 from bugcurve.steps.studies import PeriodStudy
 
 _SPLITS = {
@@ -50,6 +50,8 @@ def _quality(study: PeriodStudy) -> Table:
         rows += [row(period.gsrm.drift, period.gsrm.release_times), row(period.baseline, None)]
     headers = ("Period", "From", "Model", "Status", "Bugs", _unit(study).capitalize(), "90% of paths", "RSS")
     note = f"Fitted on the whole period. A model's bugs are its total, and its {_unit(study)} the wait for 95% of them."
+    if level := sum(laplace_trend(each.times, each.counts).direction != "falling" for each in study.periods):
+        note += f"\nThe rate was not falling in {level} of {len(study.periods)} periods. {UNSUPPORTED_TOTAL}"
     return Table("Quality of fit", note, headers, rows)
 
 
@@ -57,7 +59,7 @@ def _accuracy(study: PeriodStudy) -> Table:
     judged = [period for period in study.periods if period.predictions]
     rows = [
         [
-            *((period.name, _time(study, period.length)) if each.model == study.model else ("", None)),
+            *(period.name if each.model == study.model else "", _time(study, period.length)),
             *(each.model, each.status, _time(study, each.predicted), significant(each.error_rate, 3)),
         ]
         for period in judged
@@ -85,11 +87,13 @@ def period_charts(study: PeriodStudy) -> list[Chart]:
     marks = [
         {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": each.start, "x1": each.start}
         | {"line": {"color": OBSERVED, "width": 1, "dash": "dot"}}
-        | {"label": {"text": as_text(each.name), "textposition": "end", "yanchor": "top", "font": {"size": 10}}}
         for each in study.periods
     ]
+    upright = {"yref": "paper", "y": 1, "yanchor": "top", "xanchor": "left", "textangle": -90, "showarrow": False}
+    names = [{"x": each.start, "text": as_text(each.name), "font": {"size": 10}, **upright} for each in study.periods]
+    layout = axes(unit, "Bugs found") | {"shapes": marks, "annotations": names}
     found = [line("Found", series.times, np.cumsum(series.counts), COLOURS[0])]
-    whole = Chart("The history and its periods", "", found, axes(unit, "Bugs found") | {"shapes": marks}, wide=True)
+    whole = Chart("The history and its periods", "", found, layout, wide=True)
     return [whole, *(_period_chart(period, unit) for period in study.periods if period.found)]
 
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+UNSUPPORTED_TOTAL = "A total fitted to a rate that is not falling comes from the curve's shape, not from the data."
+
 
 @dataclass(frozen=True)
 class Table:

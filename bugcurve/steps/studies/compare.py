@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bugcurve.steps.project import Project
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_ABOUT_THE_FOLDER = ("index", "readme", "license")
 _MOST_NAMED = 3
 
 
@@ -67,12 +68,12 @@ def folder_sets(path: Path, group: str = "", **reading: Any) -> StudyData:
         return StudyData((data,), {series.name: series.assumption}, tuple(series.notices))
     found = StudyData()
     for file in sorted(path.rglob("*")):
-        hidden = any(part.startswith(".") for part in file.relative_to(path).parts)
-        if file.suffix.lower() in _TABLES and file.is_file() and not hidden:
+        hidden = file.is_dir() or any(part.startswith(".") for part in file.relative_to(path).parts)
+        if file.suffix.lower() in _TABLES and file.stem.lower() not in _ABOUT_THE_FOLDER and not hidden:
             try:
                 found += folder_sets(file, group, **reading)
             except InputError as error:
-                found += StudyData(notices=(Notice("not_a_series", f"Left out {file.name}: {error}"),))
+                found += StudyData(notices=(Notice("not_a_series", f"Left out: {error}"),))
     if not found.sets:
         why = found.notices[0].message if found.notices else f"Its files must end in {', '.join(_TABLES)}."
         raise InputError(f"{path} holds no series of counts. {why}")
