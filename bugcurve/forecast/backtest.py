@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import get_args
 
 import numpy as np
@@ -17,14 +16,14 @@ from bugcurve.forecast.record import Accuracy, Backtest, Calls, CountRecord, Que
 from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.timing import allowance
-from bugcurve.forecast.trials import Trial, trial_on, trials
+from bugcurve.forecast.trials import Trial, months_before, trials
 from bugcurve.forecast.wording import counted
 from bugcurve.models.curve import Array
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice
 
 _BATCH = 128
-_ACTIVE = 5
+ACTIVE = 5
 _FEW_CASES = 30
 # The baseline's negative binomial: the spread that suits it best on real trackers, and a mean that is never zero.
 _BASELINE_SIZE: dict[Question, int] = {"released": 2, "unreleased": 5, "windows": 10, "first_90_days": 2}
@@ -60,16 +59,12 @@ def replay(
     for first in range(0, len(chosen), _BATCH):
         progress(f"Backtesting {project}", first, len(chosen))
         batch = chosen[first : first + _BATCH]
-        before = {at: _months_before(trial) for at, trial in enumerate(batch) if trial.moment == "eve"}
+        before = {at: months_before(trial) for at, trial in enumerate(batch) if trial.moment == "eve"}
         made = forecast_releases(project, [(each.view, each.release) for each in (*batch, *before.values())], settings)
         earlier = dict(zip(before, made[len(batch) :], strict=True))
         replays += [Replay(trial, made[at], earlier.get(at)) for at, trial in enumerate(batch)]
     progress(f"Backtesting {project}", len(chosen), len(chosen))
     return replays
-
-
-def _months_before(eve: Trial) -> Trial:
-    return trial_on(eve.hindsight, eve.release.name, eve.view.day - timedelta(FIRST_DAYS - 1), "unreleased")
 
 
 def count_records(replays: Sequence[Replay]) -> tuple[CountRecord, ...]:
@@ -96,7 +91,7 @@ def _count_record(question: Question, replays: Sequence[Replay]) -> CountRecord 
     forecasts, answers, outcomes = zip(*cases, strict=True)
     horizon = FIRST_DAYS if question == "first_90_days" else forecasts[0].horizon_days
     actual, recent = np.array(outcomes), np.array([each.last_30_days for each in forecasts])
-    active = recent >= _ACTIVE
+    active = recent >= ACTIVE
     baseline = baseline_quantiles(question, recent, horizon)
     # Where no curve could be fitted, the papers' method gets the baseline's mean.
     by_curve = np.array(

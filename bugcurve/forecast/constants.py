@@ -16,38 +16,38 @@ class Tuning:
     """The same, for each unit of a signal."""
     fade: float = 0.0
     """The power of time by which the rate falls."""
-    fade_spread: float
+    fade_spread: float = 0.0
     """Its standard deviation among the scenarios."""
     fade_by: Mapping[str, float] = field(default_factory=dict)
     """Added to the log of both, for each unit of a signal."""
     level_variance: float
     """The doubt about the rate that no amount of data removes."""
-    sampling_share: float
+    sampling_share: float = 0.0
     """The weight of the doubt that comes of having seen few bugs."""
 
 
 RELEASED = Tuning(
-    curve_share=0.2,
-    level=0.1,
-    level_by={"overtaken": -0.85},
-    fade=1.8,
-    fade_spread=0.8,
-    fade_by={"shelf_life": -1.1},
-    level_variance=0.2,
-    sampling_share=0.4,
+    curve_share=0.26,
+    level=0.4,
+    level_by={"overtaken": -0.84, "new_rival": -0.34},
+    fade=1.22,
+    fade_spread=0.41,
+    fade_by={"shelf_life": -1.04},
+    level_variance=0.23,
+    sampling_share=0.49,
 )
 UNRELEASED = Tuning(
-    curve_share=0.2,
-    level=0.2,
-    level_by={"attention": -0.35, "tracker_surge": -0.6, "open_share": 0.3},
-    fade_spread=0.5,
-    level_variance=0.25,
-    sampling_share=1.0,
+    curve_share=0.28,
+    level=0.12,
+    level_by={"overtaken": -0.55, "attention": -0.46, "tracker_surge": -0.4},
+    fade_spread=1.04,
+    level_variance=0.23,
+    sampling_share=0.81,
 )
 WINDOW = Tuning(
-    curve_share=0.1, level_by={"tracker_surge": -0.25}, fade_spread=0.5, level_variance=0.02, sampling_share=0.8
+    curve_share=0.1, level_by={"tracker_surge": -0.2}, fade_spread=0.11, level_variance=0.02, sampling_share=1.0
 )
-SERIES = Tuning(curve_share=0.6, fade=0.6, fade_spread=0.6, level_variance=0.1, sampling_share=0.5)
+SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.15}, fade=0.6, level_variance=0.33)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,4 +76,4 @@ class TargetRule:
     found_quantile: float
 
 
-TARGET_RULE = TargetRule(rate_slack=2.0, open_quantile=0.75, found_quantile=0.25)
+TARGET_RULE = TargetRule(rate_slack=3, open_quantile=1.0, found_quantile=0.5)

@@ -22,9 +22,8 @@ _CURVE_TEMPERATURE = 3
 _DAYS_TO_HALF_TRUST = 14  # A curve through a few days says little about months.
 _LEAST_FADE_DAYS = 60
 _RUN_UP_DAYS = 14  # Counted in the recent rate, so that a release has one on its first day.
-_SERIES_CURVE_HALF_LIFE = 0.2 * SERIES_SPAN
-_SERIES_RECENT_HALF_LIFE = 0.07 * SERIES_SPAN
-_SERIES_TEMPERATURE = 1
+_SERIES_CURVE_HALF_LIFE = SERIES_SPAN / 2
+_SERIES_RECENT_HALF_LIFE = SERIES_SPAN / 10
 
 
 @dataclass(frozen=True)
@@ -68,17 +67,22 @@ def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence,
         bursts=bursts,
         trust=span / (span + _DAYS_TO_HALF_TRUST),
         fade_time=span / 2 + _LEAST_FADE_DAYS,
-        tracker={name: signals.SIGNALS[name](view, release) for name in wanted},
+        known={name: signals.SIGNALS[name](view, release) for name in wanted},
     ), posterior
 
 
 def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:
     ends = times / times[-1] * SERIES_SPAN
     bursts = burstiness(ends, counts, SERIES_SPAN, merge=max(1, len(ends) // 24))
-    posterior = weigh(ends, counts, _SERIES_CURVE_HALF_LIFE, _SERIES_TEMPERATURE * bursts)
+    posterior = weigh(ends, counts, _SERIES_CURVE_HALF_LIFE, bursts)
     by_day = np.diff(np.interp(np.arange(SERIES_SPAN + 1), np.r_[0, ends], np.r_[0, np.cumsum(counts)]))
     bugs, days = discounted(by_day, _SERIES_RECENT_HALF_LIFE)
-    return _evidence(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, tracker={}), posterior
+    # A series that has risen and fallen goes on falling; one that dipped in the middle is apt to revive.
+    fifths = by_day.reshape(5, -1).sum(axis=1)
+    hump = np.log((fifths[1:-1].mean() + 1) / (fifths[[0, -1]].mean() + 1))
+    return _evidence(
+        posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump}
+    ), posterior
 
 
 def _evidence(
@@ -89,7 +93,7 @@ def _evidence(
     bursts: float,
     trust: float,
     fade_time: float,
-    tracker: Mapping[str, float],
+    known: Mapping[str, float],
 ) -> Evidence:
     log_rate = np.log((bugs + PRIOR_BUGS) / days)
     return Evidence(
@@ -98,5 +102,5 @@ def _evidence(
         curves=trust * np.maximum(posterior.log_rates(MIDDLES, SCENARIOS) - log_rate, _DEEPEST_FALL),
         burstiness=np.asarray(bursts),
         fade_time=np.asarray(fade_time),
-        signals={name: np.asarray(value) for name, value in tracker.items()},
+        signals={name: np.asarray(value) for name, value in known.items()},
     )

@@ -27,6 +27,7 @@ _WIDTHS = np.r_[np.diff(KNOTS), np.inf]
 
 # A lattice rather than random draws: it pairs curves with paces evenly, and needs no seed.
 _PACES = np.array([NormalDist().inv_cdf(((8 * at + 14) % SCENARIOS + 0.5) / SCENARIOS) for at in range(SCENARIOS)])
+_PACES = _PACES[:, None]
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def outlook_from(evidence: Evidence, tuning: Tuning) -> Outlook:
         return np.asarray(sum(weight * evidence.signals[name] for name, weight in weights.items()))
 
     log_level = evidence.log_recent_rate + tuning.level + effect(tuning.level_by)
-    fade = (tuning.fade + tuning.fade_spread * _PACES[:, None]) * np.exp(effect(tuning.fade_by))
+    fade = (tuning.fade + tuning.fade_spread * _PACES) * np.exp(effect(tuning.fade_by))
     elapsed = np.log1p(MIDDLES[: evidence.curves.shape[-1]] / evidence.fade_time)
     rates = np.exp(log_level + tuning.curve_share * evidence.curves - fade * elapsed)
     sampling = evidence.burstiness / (evidence.recent_bugs + 1)

@@ -22,7 +22,7 @@ _SHAPES = {
     "generalized-goel": grid(np.geomspace(0.1, 1.5, 10), (0.4, 0.6, 0.8, 1.3, 1.7, 2.2)),
     "gompertz": grid(np.geomspace(1, 20, 10), _PEAKS),
     "logistic": grid(np.geomspace(2, 40, 10), _PEAKS),
-    "yamada-exponential": grid(np.geomspace(0.3, 20, 8), np.geomspace(0.1, 8, 5)),
+    "yamada-exponential": grid(np.geomspace(0.5, 12, 5), np.geomspace(0.5, 30, 8)),
 }
 # The rate of the alternatives is a power of time.
 _POWERS = {"level": grid([0.0]), "rising": grid([0.15, 0.3, 0.6, 1.0, 1.5])}

@@ -8,13 +8,13 @@ from functools import lru_cache
 from itertools import islice
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast import constants
 from bugcurve.forecast.constants import AfterShipping, TargetRule
 from bugcurve.forecast.outlook import KNOTS, Outlook
 from bugcurve.forecast.rates import MONTH, count_in_last
-from bugcurve.forecast.signals import _mentions
 
 LEAST_BUGS = 10
 """Fewer say too little for a verdict, or for a release to serve as a precedent."""
@@ -61,9 +61,10 @@ def precedents(view: ProjectView) -> tuple[Precedent, ...]:
 
 def _eves(view: ProjectView) -> Iterator[ReleaseView]:
     if view.attribution == "window":
-        yield from map(view.release, [*view.shipped][-2::-1])
+        for name, following in reversed([*zip(view.shipped, [*view.shipped.values()][1:], strict=False)]):
+            yield view.earlier(following - timedelta(1)).release(name)
         return
-    mentions = _mentions(view)
+    mentions = view.mentions
     early = mentions.release[mentions.opened < mentions.shipped[mentions.release]]
     # A project can have hundreds of releases that nobody tested, and a view of each would be slow.
     worth_a_look = {mentions.names[at] for at in np.flatnonzero(np.bincount(early) >= LEAST_BUGS)}
@@ -105,7 +106,7 @@ def usual_aftermath(earlier: Sequence[Precedent], own_run_up: int) -> tuple[floa
     return float(after), math.log1p(own_run_up) - float(before)
 
 
-def after_shipping(usual: float, busier: float, tuning: AfterShipping) -> Outlook:
+def after_shipping(usual: ArrayLike, busier: ArrayLike, tuning: AfterShipping) -> Outlook:
     """A level rate, meant only for the total of the first 90 days."""
-    mean = math.exp(usual + tuning.level + tuning.run_up_power * busier)
-    return Outlook(np.full((1, len(KNOTS)), mean / FIRST_DAYS), np.asarray(tuning.variance), np.ones(()))
+    mean = np.exp(np.add(usual, tuning.level) + np.multiply(busier, tuning.run_up_power))
+    return Outlook(np.ones((1, len(KNOTS))) * mean / FIRST_DAYS, np.asarray(tuning.variance), np.ones(()))

@@ -22,9 +22,9 @@ def forecast_counts(times: ArrayLike, counts: ArrayLike, horizon: float) -> Coun
     """
     ends, found = one_series(times, counts)
     spans = float(horizon) / ends[-1] if isinstance(horizon, Real) else math.nan
-    if not 0 < spans <= _FARTHEST:
+    if not 0 <= spans <= _FARTHEST:
         raise InputError(
-            f"The horizon must be a number above 0 and at most {_FARTHEST} times the series' length, in the unit of "
+            f"The horizon must be a number from 0 to {_FARTHEST} times the series' length, in the unit of "
             f"the times, not {horizon!r}."
         )
     evidence, posterior = series_evidence(ends, found)

@@ -1,12 +1,11 @@
 """What a tracker knows about a release's future besides its own counts. Each signal is 0 when it has nothing to say."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from bugcurve.defects import NEVER, Days, ProjectView, ReleaseView
+from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.defects.versions import Version, parse_version
 from bugcurve.forecast.posterior import PRIOR_BUGS
 from bugcurve.forecast.rates import MONTH, calmed, daily, discounted
@@ -17,25 +16,9 @@ _USUAL_WEIGHT = 5  # in bugs
 _SETTLING_IN_DAYS = 10  # keeps bugs of the release day itself from dominating a mean of logs
 
 
-@dataclass(frozen=True)
-class Mentions:
-    names: list[str]
-    shipped: Days
-    release: Days
-    opened: Days
-
-
-@lru_cache(maxsize=8)
-def _mentions(view: ProjectView) -> Mentions:
-    opened = [view.release(name).named.opened for name in view.names]
-    shipped = np.array([view.shipped[n].toordinal() if n in view.shipped else NEVER for n in view.names])
-    release = np.repeat(np.arange(len(opened)), [*map(len, opened)])
-    return Mentions(view.names, shipped, release, np.concatenate([np.zeros(0, int), *opened]))
-
-
 def shelf_life(view: ProjectView, release: ReleaseView) -> float:
     """How long after shipping the project's other releases still draw bugs, as a log ratio to the usual."""
-    mentions = _mentions(view)
+    mentions = view.mentions
     age = mentions.opened - mentions.shipped[mentions.release]
     counted = (age >= 0) & (mentions.release != mentions.names.index(release.name))
     recency = np.exp2((mentions.opened[counted] - view.day.toordinal()) / _YEAR)
@@ -52,9 +35,15 @@ def overtaken(view: ProjectView, release: ReleaseView) -> float:
     return float(any(_is_higher(other, own) for other in map(_version, reversed(shipped)) if other))
 
 
+def new_rival(view: ProjectView, release: ReleaseView) -> float:
+    """1 on the day a later release ships, then halving monthly: the recent rate has yet to feel it."""
+    newest = max(view.shipped.values(), default=release.start)
+    return float(2 ** ((newest - view.day).days / MONTH)) if newest > release.start else 0.0
+
+
 def attention(view: ProjectView, release: ReleaseView) -> float:
     """Its recent bugs as a log ratio to the busiest version's. A version in the shadow tends to catch up."""
-    mentions, last = _mentions(view), view.day.toordinal()
+    mentions, last = view.mentions, view.day.toordinal()
     busiest = np.bincount(mentions.release, np.exp2((mentions.opened - last) / MONTH)).max(initial=0)
     own = np.exp2((release.named.opened - last) / MONTH).sum()
     return float(np.log((own + PRIOR_BUGS) / (busiest + PRIOR_BUGS)))
@@ -71,13 +60,8 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
     return float(np.log((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS)))
 
 
-def open_share(view: ProjectView, release: ReleaseView) -> float:
-    """A version with most of its bugs open is still being worked on."""
-    return float(release.named.is_open.sum() / max(len(release.named), 1))
-
-
 SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
-    signal.__name__: signal for signal in (shelf_life, overtaken, attention, tracker_surge, open_share)
+    signal.__name__: signal for signal in (shelf_life, overtaken, new_rival, attention, tracker_surge)
 }
 
 _version = lru_cache(maxsize=4096)(parse_version)

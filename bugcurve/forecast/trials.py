@@ -37,6 +37,11 @@ def trial_on(hindsight: ProjectView, name: str, day: date, moment: Moment) -> Tr
     return Trial(moment, view, view.release(name), hindsight)
 
 
+def months_before(eve: Trial) -> Trial:
+    """The same release 90 days before it shipped."""
+    return trial_on(eve.hindsight, eve.release.name, eve.view.day - timedelta(89), "unreleased")
+
+
 def trials(hindsight: ProjectView) -> list[Trial]:
     """In order of day, and only those with enough bugs for a verdict."""
     days = sorted((day, name, moment) for name in hindsight.shipped for day, moment in _days(hindsight, name))

@@ -23,12 +23,13 @@ from bugcurve.forecast.precedent import (
 )
 from bugcurve.forecast.rates import MONTH, calmed, count_in_last, daily
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.wording import counted, percent, sentence
+from bugcurve.forecast.wording import chance, counted, percent, sentence
 from bugcurve.models import laplace_trend
 
 Trend = Literal["falling", "not_falling", "rising"]
 
 _TREND_DAYS = 120
+_A_COUPLE = 2  # So few bugs show no trend.
 _CLEAR_TREND = 1.64  # one-sided, at 5%
 
 
@@ -70,7 +71,8 @@ def judge(
     elif can_ship:
         findings = _can_it_ship(view, release, outlook, settings)
     failed = [check for check in findings.checks if check.passed is False]
-    recent = _recent_bugs(release, trend)
+    lately = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
+    recent, looks_calm = _recent_bugs(release, lately, trend), lately <= _A_COUPLE or trend == "falling"
 
     verdict: Verdict
     if doubt := _doubt(view, release, findings, freshness):
@@ -78,7 +80,7 @@ def judge(
         headline, reasons, ready_date = f"Cannot tell: {doubt}.", [sentence(doubt), sentence(recent)], None
     elif failed:
         verdict, ready_date = "not_ready", findings.when.ready_date(view.day) if findings.when else None
-        headline = f"Not ready: {'; '.join(_shortfall(check, recent) for check in failed)}."
+        headline = f"Not ready: {'; '.join(_shortfall(check, recent, looks_calm) for check in failed)}."
         reasons = [sentence(recent), *(check.summary for check in failed)]
         if failed[0].name not in ("settled", "rate"):
             reasons = [*reasons[1:], reasons[0]]
@@ -157,22 +159,24 @@ def _doubt(view: ProjectView, release: ReleaseView, findings: _Findings, freshne
     return None
 
 
-def _recent_bugs(release: ReleaseView, trend: Trend) -> str:
-    bugs = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
+def _recent_bugs(release: ReleaseView, bugs: int, trend: Trend) -> str:
     clause = f"{counted(bugs, 'bug')} in {'its' if release.stage == 'superseded' else 'the'} last {MONTH} days"
-    return f"{clause} and {trend.replace('_', ' ')}" if bugs > 2 and release.days >= MONTH else clause
+    return f"{clause} and {trend.replace('_', ' ')}" if bugs > _A_COUPLE and release.days >= MONTH else clause
 
 
-def _shortfall(check: Check, recent: str) -> str:
+def _shortfall(check: Check, recent: str, looks_calm: bool) -> str:
+    recent += ", but" if looks_calm else ", and"
     match check.name:
         case "settled":
-            return f"{recent}, and too many may still come"
+            return (
+                f"{recent} the chance that it has settled is {'only ' * (check.figure >= 0.01)}{chance(check.figure)}"
+            )
         case "rate":
-            return f"{recent}, and the next {MONTH} may bring more than {check.target:,.0f}"
+            return f"{recent} the next {MONTH} may pass the limit of {check.target:,.0f}"
         case "backlog":
-            return f"{percent(check.figure)} of its bugs still open"
+            return f"{percent(check.figure)} of its bugs still open, against a limit of {percent(check.target or 0)}"
         case "tested":
-            return f"too little tested, with {counted(int(check.figure), 'bug')} found of {check.target:,.0f}"
+            return f"only {check.figure:,.0f} bugs found, where {check.target:,.0f} would show it has been tested"
         case "blockers":
             return f"{counted(int(check.figure), 'blocker')} open"
 
@@ -190,15 +194,15 @@ def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> S
     if aftermath := usual_aftermath(earlier, run_up(view, release)):
         tuning = constants.AFTER_WINDOW if release.stage == "current" else constants.AFTER_VERSION
         first_days = BugCount(quantiles=named_quantiles(after_shipping(*aftermath, tuning).quantiles([FIRST_DAYS])[0]))
-    chance = None
+    in_time = None
     if release.planned_for and findings.when:
-        chance = round(findings.when.chance_by(release.planned_for.toordinal() - today), 2)
+        in_time = round(findings.when.chance_by(release.planned_for.toordinal() - today), 2)
     borrowed = any(check.target_source == "earlier_releases" for check in findings.checks)
     weeks = min(MONTH, release.days) / 7
     return Shipping(
         targets_from=tuple(each.name for each in earlier if borrowed),
         fixed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
         opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
-        chance_by_planned_date=chance,
+        chance_by_planned_date=in_time,
         first_90_days=first_days,
     )

@@ -1,0 +1,47 @@
+"""The product's accuracy over a folder of trackers and published series: every project's backtest, pooled.
+
+Usage: python -m benchmarks.accuracy [DATA_DIR]
+"""
+
+import numpy as np
+
+from benchmarks.calibrate.cases import LEAST_TO_SCORE, SCORED_CUT, series_cases
+from benchmarks.calibrate.scores import series_scores
+from benchmarks.histories import data_dir_argument, histories, published_series, show
+from bugcurve.forecast import constants
+from bugcurve.forecast.backtest import count_records, replay, settling_record, shipping_record
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.trials import trials
+
+
+def main():
+    data_dir, settings = data_dir_argument(), ReadinessSettings()
+    replays = []
+    for history in histories(data_dir):
+        chosen = [trial for trial in history.usable(trials(history.view)) if trial.release.found >= LEAST_TO_SCORE]
+        replays += replay(history.observation.project, chosen, settings)
+
+    for record in count_records(replays):
+        print(f"{record.question}: {record.cases} cases, {record.active_cases} active")
+        for method in ("forecast", "baseline", "best_curve"):
+            accuracy = getattr(record, method)
+            ratio = accuracy.error / record.baseline.error
+            show(method, {"error_vs_baseline": ratio, "coverage_90": accuracy.coverage_90 or np.nan})
+    if settling := settling_record(replays, settings):
+        print(f"settling: {settling.cases} cases, brier {settling.brier:.3f}")
+        for method in ("forecast", "best_curve"):
+            calls = getattr(settling, method)
+            wrong, known = calls.wrongly_ready / max(calls.called_ready, 1), calls.recognised / max(settling.settled, 1)
+            show(method, {"wrongly_ready": wrong, "ready_recognised": known})
+    for stage in ("unreleased", "current"):
+        if shipping := shipping_record([each for each in replays if each.forecast.stage == stage]):
+            print(f"shipping, {stage}: {shipping.releases} cases")
+            names = ("ready_day_before", "ready_90_days_before")
+            show("forecast", {name: getattr(shipping, name) / shipping.releases for name in names})
+    if cases := series_cases(published_series(data_dir), [SCORED_CUT]):
+        print("published series")
+        show("forecast", series_scores(cases, {case.family: constants.SERIES for case in cases}))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""The cases that constants are learned from: more ages and smaller releases than the backtest scores."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from bugcurve.forecast.evidence import SERIES_SPAN, release_evidence, series_evidence
+from bugcurve.forecast.outlook import Evidence
+from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.trials import trial_on, trials
+
+LEAST_TO_LEARN = 8
+LEAST_TO_SCORE = 20
+
+_AGES = {
+    "released": (7, 14, 30, 60, 90, 180, 270, 365, 540),
+    "unreleased": (-180, -150, -120, -90, -75, -60, -45, -30, -15, -1),
+    "windows": range(20, 2000, 10),
+}
+_HORIZONS = {"released": (90, 730), "unreleased": (30, 90), "windows": (30, 90)}
+SCORED_CUT = 2 / 3
+_CUTS = (1 / 2, 7 / 12, SCORED_CUT, 3 / 4, 5 / 6)
+
+
+@dataclass(frozen=True)
+class Case:
+    family: str
+    evidence: Evidence
+    horizons: tuple[float, ...]
+    outcomes: tuple[float | None, ...]
+    found: int
+    recent: float  # the last 30 days' bugs; for a published series, those that its recent rate would bring
+    scored: bool
+
+
+def tracker_cases(histories, moment):
+    cases = []
+    for history in histories:
+        view = history.view
+        if (view.attribution == "window") != (moment == "windows"):
+            continue
+        scored = {(each.release.name, each.view.day) for each in trials(view) if each.moment == moment}
+        days = sorted(
+            (shipped + timedelta(age), name)
+            for name, shipped in view.shipped.items()
+            if shipped >= history.usable_from and len(view.release(name).named) >= LEAST_TO_LEARN
+            for age in _AGES[moment]
+            if shipped + timedelta(age + MONTH) <= view.release(name).end
+        )
+        for day, name in days:
+            trial = trial_on(view, name, day, moment)
+            release = trial.release
+            if release.found >= LEAST_TO_LEARN:
+                case = Case(
+                    history.family,
+                    release_evidence(trial.view, release)[0],
+                    _HORIZONS[moment],
+                    tuple(map(trial.followed_by, _HORIZONS[moment])),
+                    release.found,
+                    count_in_last(MONTH, release.bugs.opened, day.toordinal()),
+                    (name, day) in scored and release.found >= LEAST_TO_SCORE,
+                )
+                cases.append(case)
+    return cases
+
+
+def series_cases(published, cuts=_CUTS):
+    """The rest of each series, from several cuts. The one at two thirds is scored."""
+    cases = []
+    for series in published:
+        times, counts = series.times, series.counts
+        for cut in cuts:
+            known = round(len(counts) * cut)
+            lately, now = max(2, known // 4), times[known - 1]
+            rate = counts[known - lately : known].sum() / (now - times[known - 1 - lately])
+            case = Case(
+                series.family,
+                series_evidence(times[:known], counts[:known])[0],
+                ((times[-1] / now - 1) * SERIES_SPAN,),
+                (counts[known:].sum(),),
+                int(counts[:known].sum()),
+                rate * (times[-1] - now),
+                cut == SCORED_CUT,
+            )
+            cases.append(case)
+    return cases

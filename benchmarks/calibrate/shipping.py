@@ -1,0 +1,120 @@
+"""The constants for shipping: the rule for default targets, and the first 90 days afterwards."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from benchmarks.calibrate.cases import LEAST_TO_SCORE
+from benchmarks.calibrate.fitting import family_weights, log_chance, optimised
+from benchmarks.calibrate.scores import covered
+from bugcurve.forecast.backtest import baseline_quantiles, quantile_loss
+from bugcurve.forecast.checks import open_blockers, shipping_checks
+from bugcurve.forecast.constants import TargetRule
+from bugcurve.forecast.evidence import kind_of, release_evidence
+from bugcurve.forecast.outlook import outlook_from
+from bugcurve.forecast.precedent import (
+    FIRST_DAYS,
+    LEAST_BUGS,
+    after_shipping,
+    first_90_days,
+    precedents,
+    run_up,
+    usual_aftermath,
+    usual_targets,
+)
+from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.trials import months_before, trials
+
+RULES = [
+    TargetRule(rate_slack=slack, open_quantile=backlog, found_quantile=found)
+    for slack, backlog, found in product((2, 3), (0.5, 0.75, 1.0), (0.25, 0.5))
+]
+# Passing a release three months early is as bad as holding this many back on the day.
+_COST_OF_EARLY = 4
+
+
+@dataclass(frozen=True)
+class Gate:
+    family: str
+    passed: dict[TargetRule, tuple[bool, bool]]  # the day before shipping, and 90 days before
+
+
+@dataclass(frozen=True)
+class Aftermath:
+    family: str
+    usual: float
+    busier: float
+    last_30_days: int
+    outcome: int
+
+
+def eves(histories, windows):
+    return [
+        (history.family, trial)
+        for history in histories
+        if (history.view.attribution == "window") == windows
+        for trial in history.usable(trials(history.view))
+        if trial.moment == "eve"
+    ]
+
+
+def gates(eves):
+    return [
+        Gate(family, dict(zip(RULES, zip(_passes(eve), _passes(months_before(eve)), strict=True), strict=True)))
+        for family, eve in eves
+        if eve.release.found >= LEAST_TO_SCORE
+    ]
+
+
+def _passes(trial):
+    view, release = trial.view, trial.release
+    if release.stage != "unreleased" or release.found < LEAST_BUGS or len(open_blockers(release)):
+        return [False] * len(RULES)
+    outlook = outlook_from(release_evidence(view, release)[0], kind_of(release).tuning)
+    targets = [usual_targets(precedents(view), rule) for rule in RULES]
+    return [
+        all(check.passed for check in shipping_checks(release, outlook, ReadinessSettings(), each)) for each in targets
+    ]
+
+
+def learn_rule(cases, start):
+    return max(RULES, key=lambda rule: np.sum([case.passed[rule] for case in cases], axis=0) @ (1, -_COST_OF_EARLY))
+
+
+def gate_scores(cases, rules):
+    eve, before = np.mean([case.passed[rules[case.family]] for case in cases], axis=0)
+    return {"cases": len(cases), "ready_day_before": eve, "ready_90_days_before": before}
+
+
+def aftermaths(eves):
+    return [
+        Aftermath(family, *usual, count_in_last(MONTH, eve.release.bugs.opened, eve.view.day.toordinal()), outcome)
+        for family, eve in eves
+        if (usual := usual_aftermath(precedents(eve.view), run_up(eve.view, eve.release)))
+        and (outcome := first_90_days(eve.hindsight, eve.release)) is not None
+    ]
+
+
+def learn_aftermath(cases, start):
+    usual, busier, outcomes = np.array([(case.usual, case.busier, case.outcome) for case in cases]).T[..., None, None]
+    weights = family_weights([case.family for case in cases])
+
+    def loss(tuning):
+        outlook = after_shipping(usual, busier, tuning)
+        return -np.average(log_chance(outlook, outlook.expected([FIRST_DAYS]), outcomes)[:, 0], weights=weights)
+
+    return optimised(start, loss)
+
+
+def aftermath_scores(cases, tunings):
+    outlooks = [after_shipping(case.usual, case.busier, tunings[case.family]) for case in cases]
+    quantiles = np.vstack([outlook.quantiles([FIRST_DAYS]) for outlook in outlooks])
+    recent, actual = np.array([(case.last_30_days, case.outcome) for case in cases]).T
+    baseline = quantile_loss(actual, baseline_quantiles("first_90_days", recent, FIRST_DAYS))
+    return {
+        "cases": len(cases),
+        "error_vs_baseline": quantile_loss(actual, quantiles).sum() / baseline.sum(),
+        "coverage_90": covered(actual, quantiles).mean(),
+    }

@@ -1,0 +1,60 @@
+"""A forecast depends on what was known on its day, and on nothing else."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from bugcurve.forecast import Forecast, forecast_releases
+from bugcurve.forecast.settings import ReadinessSettings
+from tests.defects.ledgers import GITHUB, JIRA
+from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
+
+ISSUES, SHIPPED = release_train()
+ISSUES += bugs("5.0", [950, 1010], 100, priority="Blocker") + bugs(None, range(0, 1500, 7), type="Task")
+
+
+def until(day):
+    return [
+        issue if issue.closed.date() <= on(day) else replace(issue, closed=None)
+        for issue in ISSUES
+        if issue.created.date() <= on(day)
+    ], {name: shipped for name, shipped in SHIPPED.items() if shipped <= day}
+
+
+@pytest.mark.parametrize("facts", [JIRA, GITHUB], ids=["affects", "window"])
+@pytest.mark.parametrize("day", [150, 799, 999, 1000, 1100])
+def test_deleting_everything_after_as_of_changes_no_forecast(facts, day):
+    whole, cut = ledger(ISSUES, SHIPPED, facts), ledger(*until(day), facts)
+    names = whole.as_of(on(day)).names
+    assert names
+    assert [forecast(whole, name, day) for name in names] == [forecast(cut, name, day) for name in names]
+
+
+def test_a_batch_gives_what_single_calls_give():
+    project = ledger(ISSUES, SHIPPED)
+    asked = [(name, day) for day in range(1090, 1200, 13) for name in ("2.0", "4.0", "5.0", "6.0")]
+    pairs = [(view := project.as_of(on(day)), view.release(name)) for name, day in asked]
+    assert forecast_releases("app", pairs, ReadinessSettings()) == [forecast(project, *each) for each in asked]
+
+
+def documents():
+    project = ledger(*release_train())
+    return "\n".join(forecast(project, name, 1150).model_dump_json() for name in ("5.0", "6.0"))
+
+
+def test_another_process_gives_the_same_document():
+    script = "from tests.forecast.test_as_of import documents; print(documents())"
+    environment = os.environ | {"PYTHONHASHSEED": "123", "OPENBLAS_NUM_THREADS": "2"}
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=root, env=environment, text=True) == (
+        documents() + "\n"
+    )
+
+
+def test_a_document_reads_back_as_it_was():
+    result = forecast(ledger(ISSUES, SHIPPED), "5.0", 1020)
+    assert Forecast.model_validate(result.to_dict()) == result

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from bugcurve.forecast.backtest import backtest, quantile_loss
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.trials import trial_on
+from tests.defects.ledgers import GITHUB
+from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
+from tests.workspaces import real_project, synced_workspace
+
+
+def run(project, day, **settings):
+    return backtest("app", project.as_of(on(day)), ReadinessSettings(**settings))
+
+
+def test_quantile_loss_by_hand():
+    assert quantile_loss(np.array([7]), np.full((1, 5), 7)) == 0
+    assert quantile_loss(np.array([3]), np.full((1, 5), 1)) == pytest.approx(np.log(2))
+
+
+def test_a_fading_project_is_forecast_better_than_by_its_recent_rate():
+    result = run(ledger(*release_train(5)), 1200)
+    records = {record.question: record for record in result.counts}
+    # Six ages for four versions, and 30, 60 and 90 days for the last, whose later outcomes are not all seen.
+    assert {name: record.cases for name, record in records.items()} == {
+        "released": 26,
+        "unreleased": 15,
+        "first_90_days": 3,
+    }
+    assert records["released"].error_vs_baseline < 0.8
+    assert (result.shipping.releases, result.shipping.ready_day_before, result.shipping.ready_90_days_before) == (
+        5,
+        2,
+        0,
+    )
+    assert "26 past forecasts" in result.summary
+
+
+def test_a_wrong_ready_call_is_counted():
+    project = ledger(bugs("1.0", [*range(50), *range(500, 550)]), {"1.0": 0})
+    called = sum(forecast(project, "1.0", age).readiness.probability >= 0.8 for age in (30, 60, 90, 180, 270, 365))
+    settling = run(project, 1200).settling
+    assert (settling.cases, settling.settled) == (6, 0)
+    assert settling.forecast.called_ready == settling.forecast.wrongly_ready == called > 0
+
+
+def test_an_outcome_spans_the_release_day_and_ends_with_observation():
+    view = ledger(bugs("1.0", range(200), fixed_after=1), {"1.0": 100}).as_of(on(150))
+    assert trial_on(view, "1.0", on(90), "unreleased").followed_by(30) == 30
+    assert trial_on(view, "1.0", on(120), "released").followed_by(30) == 30
+    assert trial_on(view, "1.0", on(121), "released").followed_by(30) is None
+
+
+def test_windows_are_scored_only_within_themselves():
+    project = ledger(bugs(None, range(400), labels=("bug",)), {"v1.0.0": 0, "v1.1.0": 200}, GITHUB)
+    [record] = run(project, 399).counts
+    assert (record.question, record.cases, record.forecast.coverage_90) == ("windows", 8, 1)
+
+
+def test_a_project_with_no_past_says_so():
+    result = run(ledger(bugs("1.0", range(20)), {"1.0": 0}), 20)
+    assert (result.counts, result.settling, result.shipping) == ((), None, None)
+    assert [warning.code for warning in result.warnings] == ["short_history"]
+
+
+def test_on_a_real_tracker_it_beats_both_simpler_methods(shared_data, tmp_path):
+    with synced_workspace(tmp_path, {"zookeeper": real_project(shared_data, "zookeeper")}) as workspace:
+        result = workspace.backtest("zookeeper")
+    released, settling = result.counts[0], result.settling
+    assert released.forecast.error < 0.8 * min(released.baseline.error, released.best_curve.error)
+    assert released.forecast.coverage_90 > 0.85
+    assert settling.forecast.wrongly_ready <= 0.1 * settling.forecast.called_ready

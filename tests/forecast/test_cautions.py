@@ -1,0 +1,55 @@
+import pytest
+
+from tests.defects.ledgers import GITHUB
+from tests.forecast.trackers import bugs, forecast, ledger, release_train
+
+STEADY = bugs("1.0", range(0, 400, 2))
+TASKS = bugs(None, range(400), type="Task")
+
+
+def warnings(issues, day=399, **rules):
+    return {each.code: each.message for each in forecast(ledger(issues, {"1.0": 0}, **rules), "1.0", day).warnings}
+
+
+def test_ordinary_projects_get_no_warning():
+    assert warnings(STEADY + TASKS) == {}
+    assert warnings(bugs("1.0", [*range(60)] * 20), day=59) == {}
+    assert forecast(ledger(*release_train()), "5.0", 1150).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("issues", "code", "figure"),
+    [
+        (STEADY + bugs("1.0", [100] * 80), "bulk_import", "81 of its 280 bugs were opened on one day, 2020-04-10"),
+        (STEADY + bugs(None, range(400)), "mostly_unversioned", "400 of the project's 600 bugs"),
+        (STEADY[:150] + TASKS[:300], "tracker_quiet", "gone quiet"),
+        (STEADY[:150] + TASKS[:300] + TASKS[-1:], "tracker_quiet", "gone quiet"),
+    ],
+    ids=["import", "unversioned", "quiet", "quiet but for a stray"],
+)
+def test_misleading_data_is_named(issues, code, figure):
+    found = warnings(issues)
+    assert [*found] == [code]
+    assert figure in found[code]
+
+
+def test_a_quiet_release_in_a_busy_tracker_is_no_warning():
+    assert warnings(STEADY[:50] + TASKS) == {}
+
+
+def test_a_label_that_came_into_use_lately():
+    issues = bugs(None, range(400), type="") + bugs(None, range(330, 400), type="", labels=("bug",))
+    [warning] = forecast(ledger(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings
+    assert warning.code == "recent_label"
+    assert "bug_labels" in warning.message
+
+
+def test_counting_closed_bugs_alone_is_flagged():
+    assert [*warnings(STEADY, closed_only=True)] == ["closed_only"]
+
+
+def test_an_import_does_not_become_the_rate():
+    plain, imported = (
+        forecast(ledger(issues, {"1.0": 0}), "1.0", 399) for issues in (STEADY, STEADY + bugs("1.0", [390] * 1000))
+    )
+    assert imported.new_bugs.median < 2 * plain.new_bugs.median

@@ -1,0 +1,148 @@
+import numpy as np
+import pytest
+
+from bugcurve import InputError
+from bugcurve.forecast.evidence import kind_of, release_evidence
+from bugcurve.forecast.outlook import outlook_from
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict import judge
+from bugcurve.records import Release
+from tests.defects.ledgers import GITHUB
+from tests.forecast.trackers import arrivals, bugs, fading, forecast, ledger, on, release_train
+
+SETTLING = bugs("1.0", arrivals(fading(200, 40, 700)))
+STEADY = bugs("1.0", range(0, 700, 2))
+
+
+def test_a_release_that_has_faded_is_ready():
+    result = forecast(ledger(SETTLING, {"1.0": 0}), "1.0", 500)
+    assert (result.readiness.verdict, result.readiness.ready_date) == ("ready", None)
+    assert result.readiness.probability > 0.9
+    assert result.headline.startswith("Ready: it has settled")
+    assert any("blocker check saw nothing" in reason for reason in result.readiness.reasons)
+
+
+def test_the_reasons_are_in_a_release_managers_words():
+    blockers = bugs("1.0", [100, 101], None, priority="Blocker", title="Data loss", url="https://example.org/1")
+    result = forecast(ledger(STEADY + blockers, {"1.0": 0}), "1.0", 300)
+    assert result.readiness.verdict == "not_ready"
+    assert result.readiness.reasons[0] == "15 bugs in the last 30 days and not falling."
+    assert result.headline.endswith("; 2 blockers open.")
+    assert [(each.title, each.opened) for each in result.blockers] == [("Data loss", on(100)), ("Data loss", on(101))]
+    assert "No ready date is in sight within three years." in result.readiness.reasons
+
+
+@pytest.mark.parametrize("closed_only", [False, True])
+def test_an_open_blocker_holds_back_a_settled_release(closed_only):
+    project = ledger(SETTLING + bugs("1.0", [50], None, priority="Blocker"), {"1.0": 0}, closed_only=closed_only)
+    assert forecast(project, "1.0", 500).headline == "Not ready: 1 blocker open."
+    assert forecast(project, "1.0", 500, max_open_blockers=1).readiness.verdict == "ready"
+
+
+def test_the_ready_date_brackets_the_day_it_settles():
+    ready = forecast(ledger(SETTLING, {"1.0": 0}), "1.0", 100).readiness.ready_date
+    settled = SETTLING[int(0.95 * len(SETTLING))].created.date()
+    assert on(100) < ready.earliest <= ready.median
+    assert ready.earliest <= settled + (on(90) - on(0))
+    assert ready.latest is None or settled <= ready.latest
+
+
+@pytest.mark.parametrize("day", [60, 150, 220, 300, 500])
+def test_all_figures_come_from_one_distribution(day):
+    project = ledger(SETTLING, {"1.0": 0})
+    result = forecast(project, "1.0", day, horizon=730)
+    assert result.new_bugs == result.remaining
+    assert (result.fan[0].day, result.fan[0].high, result.fan[-1].day) == (on(day), 0, on(day + 730))
+    assert result.fan[-1].quantiles == result.new_bugs.quantiles
+    assert (np.diff([[*point.quantiles.values()] for point in result.fan], axis=0) >= 0).all()
+    for level, count in result.remaining.quantiles.items():
+        assert (count <= result.found // 19) == (result.readiness.probability >= float(level))
+    assert forecast(project, "1.0", day, horizon=7).readiness == result.readiness
+
+
+def test_thresholds_are_the_projects_to_set():
+    project = ledger(SETTLING, {"1.0": 0})
+    assert forecast(project, "1.0", 150).readiness.verdict == "not_ready"
+    assert forecast(project, "1.0", 150, share_found=0.5).readiness.verdict == "ready"
+    assert forecast(project, "1.0", 150, support_days=7).readiness.verdict == "ready"
+    assert forecast(project, "1.0", 500, confidence=0.9999).readiness.verdict == "not_ready"
+
+
+@pytest.mark.parametrize("power", [0, 1], ids=["level", "rising"])
+@pytest.mark.parametrize("overtaken", [False, True], ids=["alone", "in a fast train"])
+def test_level_or_rising_rates_are_almost_never_called_ready(power, overtaken):
+    random, verdicts = np.random.default_rng(1), []
+    later = {f"{number}.0": 60 * number for number in range(2, 12)} if overtaken else {}
+    others = [bug for name, day in later.items() for bug in bugs(name, range(day, day + 60, 10))]
+    for seed in range(100):
+        age, total = random.choice([30, 60, 90, 180, 365, 700]), random.choice([12, 25, 60, 150])
+        shape = np.arange(1.0, age + 1) ** power
+        own = bugs("1.0", arrivals(total * shape / shape.sum(), seed))
+        view = ledger(own + others, {"1.0": 0, **later}).as_of(on(age - 1))
+        release = view.release("1.0")
+        outlook = outlook_from(release_evidence(view, release)[0], kind_of(release).tuning)
+        verdicts.append(judge(view, release, outlook, ReadinessSettings(), "not_falling").readiness.verdict)
+    assert verdicts.count("not_ready") > 80
+    assert verdicts.count("ready") < 2
+
+
+def test_a_higher_version_lowers_the_forecast_and_a_backport_does_not():
+    def median(others):
+        return forecast(ledger(STEADY, {"1.0": 0, **others}), "1.0", 300).new_bugs.median
+
+    assert median({"2.0": 100}) < 0.6 * median({})
+    assert median({"0.9.1": 100}) == pytest.approx(median({}), abs=1)
+    assert median({"2020 Sprint 3": 100}) == pytest.approx(median({}), abs=1)
+    assert median({"2.0": 301}) == median({})
+
+
+def test_short_lived_earlier_releases_lower_the_forecast():
+    def remaining(lasting):
+        earlier = bugs("0.9", np.linspace(-400, -400 + lasting, 100))
+        return forecast(ledger(STEADY + earlier, {"0.9": -400, "1.0": 0}), "1.0", 60).remaining.median
+
+    assert remaining(30) < remaining(400) / 2
+
+
+def test_the_papers_answer_is_kept_beside_ours():
+    papers = forecast(ledger(SETTLING, {"1.0": 0}), "1.0", 500).papers
+    assert papers.ready
+    assert papers.total == pytest.approx(len(SETTLING), rel=0.03)
+    assert abs((papers.day_95 - on(40 * np.log2(20))).days) < 30
+
+
+@pytest.mark.parametrize(
+    ("project", "stage", "reason"),
+    [
+        (ledger(bugs("1.0", range(9)), {"1.0": 0}), "released", "Too little data, with 9 bugs found"),
+        (ledger(bugs("2.0", [1]), {"1.0": 500}), "released", "Too little data, with no bugs found"),
+        (ledger([], {"1.0": 501}), "unreleased", "Too little data, with no bugs found"),
+        (ledger(STEADY, {"1.0": Release(name="1.0")}), "undated", "release_dates"),
+        (ledger(STEADY[:50], {"1.0": Release(name="1.0", released=False)}), "dormant", "abandoned"),
+    ],
+)
+def test_no_verdict_comes_with_a_reason_and_still_a_count(project, stage, reason):
+    result = forecast(project, "1.0", 500)
+    assert (result.stage, result.readiness.verdict, result.readiness.probability) == (stage, "unknown", None)
+    assert reason in result.readiness.reasons[0]
+    assert 0 <= result.new_bugs.low <= result.new_bugs.high
+
+
+def test_a_superseded_window_ends_on_its_last_day():
+    issues = bugs(None, range(0, 400, 2), labels=("bug",))
+    project = ledger(issues, {"v1.0.0": 0, "v1.1.0": 200, "v1.2.0": 200}, GITHUB)
+    last, later = forecast(project, "v1.0.0", 199), forecast(project, "v1.0.0", 900)
+    assert (later.stage, later.readiness.verdict) == ("superseded", "unknown")
+    assert (later.fan, later.found) == (last.fan, last.found)
+    assert forecast(project, "v1.1.0", 900).found == 0
+
+
+def test_a_release_on_its_first_day_inherits_the_rate_of_its_testing():
+    issues, shipped = release_train(3)
+    assert forecast(ledger(issues, shipped), "3.0", 600, horizon=30).new_bugs.median >= 5
+
+
+@pytest.mark.parametrize("horizon", [0, -5, 1.5, 10**9])
+def test_a_bad_horizon_is_refused(horizon):
+    with pytest.raises(InputError, match="whole number of days"):
+        forecast(ledger(STEADY, {"1.0": 0}), "1.0", 300, horizon)
