@@ -3,13 +3,12 @@ import pytest
 from bugcurve import Workspace
 from bugcurve.demo import PROJECT, write_demo
 from tests.fakes.jira import FakeJiraServer
-from tests.reports.sites import days_ago, published, run, stock, stock_awkwardly
+from tests.reports.sites import days_ago, published, run, stock_awkwardly, stocked_jira
 
 
 @pytest.fixture
 def jira():
-    with FakeJiraServer() as server:
-        stock(server)
+    with stocked_jira() as server:
         yield server
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from bugcurve import Workspace
 from bugcurve.steps.nightly import run_projects
+from tests.fakes import FakeJiraServer
 from tests.workspaces import write_config
 
 AWKWARD_NAMES = [
@@ -28,8 +29,9 @@ def tool(name):
     return path
 
 
-def stock(jira):
+def stocked_jira():
     """1.0 has settled. 2.0 has not, and has an open blocker."""
+    jira = FakeJiraServer()
     jira.add_release("1.0", days_ago(600))
     jira.add_release("2.0", days_ago(60))
     for number in range(120):
@@ -38,6 +40,7 @@ def stock(jira):
     for number in range(1, 31):
         jira.add_issue(days_ago(2 * number), affects_versions=("2.0",))
     jira.add_issue(days_ago(5), affects_versions=("2.0",), priority="Blocker", title="Loses <b>data</b>")
+    return jira
 
 
 def stock_awkwardly(jira):

@@ -10,9 +10,8 @@ import sqlalchemy as sa
 from bugcurve import BugcurveError, Workspace
 from bugcurve.storage.runs import recorded_run
 from bugcurve.storage.snapshots import project_snapshots
-from tests.fakes.jira import FakeJiraServer
 from tests.fakes.server import Reply
-from tests.reports.sites import days_ago, published, run, stock
+from tests.reports.sites import days_ago, published, run, stocked_jira
 from tests.workspaces import write_config, write_export
 
 REPOSITORY = Path(__file__).parents[2]
@@ -21,8 +20,7 @@ VIEWS = ("latest_forecasts", "forecast_history", "binned_counts", "sync_health")
 
 @pytest.fixture
 def jira():
-    with FakeJiraServer() as server:
-        stock(server)
+    with stocked_jira() as server:
         yield server
 
 

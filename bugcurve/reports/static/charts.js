@@ -22,7 +22,15 @@ function running(first, counts) {
 
 function line(x, y, style, hovertemplate, more = {}) {
   const hover = hovertemplate ? { hovertemplate: `${hovertemplate}<extra></extra>` } : { hoverinfo: "skip" };
-  return { x, y, type: "scatter", mode: "lines", line: { color: colour("accent"), width: 2, ...style }, ...hover, ...more };
+  return {
+    x,
+    y,
+    type: "scatter",
+    mode: "lines",
+    line: { color: colour("accent"), width: 2, ...style },
+    ...hover,
+    ...more,
+  };
 }
 
 function band(x, low, high, fill) {
@@ -35,7 +43,16 @@ function likely({ days, p05, p50, p95 }, style) {
 }
 
 function upright(x, shade, dash) {
-  return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, layer: "below", line: { color: colour(shade), width: 1, dash } };
+  return {
+    type: "line",
+    x0: x,
+    x1: x,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    layer: "below",
+    line: { color: colour(shade), width: 1, dash },
+  };
 }
 
 function note(text, placing) {
@@ -43,7 +60,8 @@ function note(text, placing) {
 }
 
 function wholeNumbers(highest) {
-  return { range: [0, Math.max(highest, 1) * 1.12], ...(highest < 6 && { dtick: 1 }) };
+  const top = Math.max(highest, 1) * 1.12;
+  return { range: [-top / 100, top], ...(highest < 6 && { dtick: 1 }) };
 }
 
 // The most important markers are named first, and none is named on top of another.
@@ -57,26 +75,38 @@ function markers(first, last, width, isLineHigh) {
   }
   return {
     shapes: named.map(({ day, own }) => upright(day, own ? "muted" : "line", own ? "dot" : "solid")),
-    annotations: named.map(({ day, name }) => note(shortened(name), { x: day, ...UPRIGHT, ...(isLineHigh(day) && { y: 0.03, yanchor: "bottom" }) })),
-    ticks: line(shown.map(({ day }) => day), shown.map(() => 0), {}, "%{text}", {
-      mode: "markers",
-      text: shown.map(({ name }) => asText(name)),
-      marker: { symbol: "triangle-up", size: 7, color: colour("earlier") },
-      cliponaxis: false,
-    }),
+    annotations: named.map(({ day, name }) =>
+      note(shortened(name), { x: day, ...UPRIGHT, ...(isLineHigh(day) && { y: 0.03, yanchor: "bottom" }) }),
+    ),
+    ticks: line(
+      shown.map(({ day }) => day),
+      shown.map(() => 0),
+      {},
+      "%{text}",
+      {
+        mode: "markers",
+        text: shown.map(({ name }) => asText(name)),
+        marker: { symbol: "triangle-up", size: 7, color: colour("earlier") },
+        cliponaxis: false,
+      },
+    ),
   };
 }
 
 // Shipping changes the question that a forecast answers, so no line runs through that day.
 function stages() {
   const { history } = data;
-  const during = (stage) => Object.entries(history).map(([key, values]) => [key, values.filter((_, at) => history.stages[at] === stage)]);
+  const during = (stage) =>
+    Object.entries(history).map(([key, values]) => [key, values.filter((_, at) => history.stages[at] === stage)]);
   return [...new Set(history.stages)].map((stage) => Object.fromEntries(during(stage)));
 }
 
 function releaseDay() {
   const days = data.released_on > data.history.days[0] ? [data.released_on] : [];
-  return { shapes: days.map((x) => upright(x, "muted", "dot")), annotations: days.map((x) => note("Released", { x, ...UPRIGHT })) };
+  return {
+    shapes: days.map((x) => upright(x, "muted", "dot")),
+    annotations: days.map((x) => note("Released", { x, ...UPRIGHT })),
+  };
 }
 
 const historyAxis = () => ({ range: [data.history.days[0], data.history.days.at(-1)] });
@@ -92,12 +122,22 @@ const charts = {
       likely(fan, { dash: "dash" }),
       line(days, found, { shape: "hv" }, "<b>%{y:,}</b> found"),
     ];
-    traces.push(line(days.slice(-1), found.slice(-1), {}, null, { mode: "markers", marker: { size: 8, color: colour("accent") } }));
+    traces.push(
+      line(days.slice(-1), found.slice(-1), {}, null, {
+        mode: "markers",
+        marker: { size: 8, color: colour("accent") },
+      }),
+    );
     const span = (Date.parse(fan.days.at(-1)) - Date.parse(data.start)) / DAY;
     // A planned or likely day just beyond the forecast is worth the extra width.
     const near = data.markers.filter(({ day }) => day <= addDays(fan.days.at(-1), span / 3));
     const first = addDays(data.start, -1);
-    const last = [fan.days.at(-1), ...near.map(({ day }) => addDays(day, Math.ceil((span * 2 * MARKER_LABEL_GAP) / width)))].sort().at(-1);
+    const last = [
+      fan.days.at(-1),
+      ...near.map(({ day }) => addDays(day, Math.ceil((span * 2 * MARKER_LABEL_GAP) / width))),
+    ]
+      .sort()
+      .at(-1);
     const isLineHigh = (day) => (found[days.indexOf(day)] ?? found.at(-1)) > fan.p95.at(-1) / 2;
     const { shapes, annotations, ticks } = markers(first, last, width, isLineHigh);
     const yaxis = wholeNumbers(fan.p95.at(-1));
@@ -107,7 +147,9 @@ const charts = {
   counts() {
     const { days, counts } = data.bins[binSize];
     const firsts = running(0, [0, ...days.slice(0, -1)]).map((offset) => addDays(data.start, offset));
-    const periods = firsts.map((day, at) => spelt(day) + (days[at] > 1 ? ` to ${spelt(addDays(day, days[at] - 1))}` : ""));
+    const periods = firsts.map(
+      (day, at) => spelt(day) + (days[at] > 1 ? ` to ${spelt(addDays(day, days[at] - 1))}` : ""),
+    );
     const bars = {
       type: "bar",
       x: firsts,
@@ -119,7 +161,8 @@ const charts = {
       hovertemplate: "%{customdata}<br><b>%{y:,}</b> new<extra></extra>",
     };
     const xaxis = { range: [data.start, addDays(data.start, Math.max(data.bins.day.counts.length, 14))] };
-    return { traces: [bars], xaxis, yaxis: wholeNumbers(Math.max(...counts)) };
+    const annotations = counts.some(Boolean) ? [] : [note("None yet", { xref: "paper", x: 0.5, y: 0.5 })];
+    return { traces: [bars], annotations, xaxis, yaxis: wholeNumbers(Math.max(...counts)) };
   },
 
   earlier() {
@@ -131,7 +174,18 @@ const charts = {
       const [x, y] = [ages.at(-1), found.at(-1)];
       if (named.every((other) => Math.abs(other.y - y) > highest / 16 || Math.abs(other.x - x) > longest / 4)) {
         const font = { size: 11, color: colour(own ? "accent" : "muted") };
-        named.push(note(shortened(name), { x, y, xanchor: x < longest / 5 ? "left" : "right", yanchor: "bottom", yshift: 1, font, bgcolor: colour("card"), borderpad: 0 }));
+        named.push(
+          note(shortened(name), {
+            x,
+            y,
+            xanchor: x < longest / 5 ? "left" : "right",
+            yanchor: "bottom",
+            yshift: 1,
+            font,
+            bgcolor: colour("card"),
+            borderpad: 0,
+          }),
+        );
       }
       const style = { shape: "hv", ...(own ? { width: 2.5 } : { color: colour("earlier"), width: 1.25 }) };
       return line(ages, found, style, "%{meta}<br><b>%{y:,}</b> by day %{x:,}", { meta: asText(name) });
@@ -143,17 +197,46 @@ const charts = {
   chance() {
     const marker = { size: data.history.days.length > 40 ? 3 : 6, color: colour("accent") };
     const traces = stages().map(({ days, probability, notes }) =>
-      line(days, probability, {}, "<b>%{y:.1%}</b> %{text}", { text: notes, mode: "lines+markers", marker, cliponaxis: false }),
+      line(days, probability, {}, "<b>%{y:.1%}</b> %{text}", {
+        text: notes,
+        mode: "lines+markers",
+        marker,
+        cliponaxis: false,
+      }),
     );
     const { needed } = data;
     const { shapes, annotations } = releaseDay();
-    shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: needed, y1: needed, line: { color: colour("good"), width: 1, dash: "dot" } });
-    return { traces, shapes, annotations, xaxis: historyAxis(), yaxis: { range: [0, 1.02], tickformat: ".0%" }, dated: true };
+    shapes.push({
+      type: "line",
+      xref: "paper",
+      x0: 0,
+      x1: 1,
+      y0: needed,
+      y1: needed,
+      line: { color: colour("good"), width: 1, dash: "dot" },
+    });
+    return {
+      traces,
+      shapes,
+      annotations,
+      xaxis: historyAxis(),
+      yaxis: { range: [0, 1.02], tickformat: ".0%" },
+      dated: true,
+    };
   },
 
   expected() {
-    const traces = stages().flatMap((stage) => [...band(stage.days, stage.p05, stage.p95, "fan-inner"), likely(stage, {})]);
-    return { traces, ...releaseDay(), xaxis: historyAxis(), yaxis: wholeNumbers(Math.max(...data.history.p95)), dated: true };
+    const traces = stages().flatMap((stage) => [
+      ...band(stage.days, stage.p05, stage.p95, "fan-inner"),
+      likely(stage, {}),
+    ]);
+    return {
+      traces,
+      ...releaseDay(),
+      xaxis: historyAxis(),
+      yaxis: wholeNumbers(Math.max(...data.history.p95)),
+      dated: true,
+    };
   },
 };
 
@@ -161,7 +244,7 @@ function draw(node) {
   const width = node.clientWidth;
   const { traces, xaxis, yaxis, dated, ...layout } = charts[node.dataset.chart](width - 40);
   for (const trace of dated ? traces : []) trace.hovertemplate &&= `%{x|${DATE_FORMAT}}<br>${trace.hovertemplate}`;
-  const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: colour("line"), linecolor: colour("line") };
+  const axis = { fixedrange: true, automargin: true, zeroline: false, gridcolor: colour("line") };
   const tickformatstops = [
     { dtickrange: [null, 27 * DAY], value: "%-d %b\n%Y" },
     { dtickrange: [27 * DAY, "M11"], value: "%b\n%Y" },
@@ -181,13 +264,25 @@ function draw(node) {
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       font: { family, size: 12, color: colour("muted") },
-      hoverlabel: { bgcolor: colour("card"), bordercolor: colour("earlier"), font: { family, color: colour("text") }, align: "left" },
+      hoverlabel: {
+        bgcolor: colour("card"),
+        bordercolor: colour("earlier"),
+        font: { family, color: colour("text") },
+        align: "left",
+      },
       hovermode: "closest",
       hoverdistance: -1,
       showlegend: false,
       dragmode: false,
-      xaxis: { ...axis, showgrid: false, tickangle: 0, nticks: Math.max(4, Math.floor(width / 90)), ...dates, ...xaxis },
-      yaxis: { ...axis, rangemode: "tozero", nticks: 6, tickformat: ",d", zeroline: true, zerolinecolor: colour("line"), ...yaxis },
+      xaxis: {
+        ...axis,
+        showgrid: false,
+        tickangle: 0,
+        nticks: Math.max(4, Math.floor(width / 90)),
+        ...dates,
+        ...xaxis,
+      },
+      yaxis: { ...axis, nticks: 6, tickformat: ",d", zeroline: true, zerolinecolor: colour("line"), ...yaxis },
       ...layout,
     },
     { displayModeBar: false },
