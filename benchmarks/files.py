@@ -15,8 +15,8 @@ from tests.connectors.files import forms
 from tests.connectors.files.reader import read
 
 TIMOB_SIZE = 22_371
-# The slower formats start from a tenth of the project, to keep the run short.
-CASES = (("plain csv", 1), ("jira cloud", 1), ("json", 10), ("xml", 10), ("xlsx", 10))
+# The slower formats start from a part of the project, to keep the run short.
+CASES = (("plain csv", 1), ("jira cloud", 5), ("json", 10), ("xml", 10), ("xlsx", 20))
 
 
 def project(arguments):

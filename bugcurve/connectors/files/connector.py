@@ -56,7 +56,7 @@ class FileConnector(Connector):
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         yield Page(self._issues, {}, len(self._issues))
 
-    def releases(self, stored: Sequence[Release] = ()) -> list[Release]:
+    def releases(self) -> list[Release]:
         return self._releases
 
     def facts(self) -> SourceFacts:

@@ -6,15 +6,15 @@ from datetime import date
 from itertools import accumulate, pairwise
 from math import isfinite
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, Unpack, get_args
 
 from bugcurve.connectors.files.axis import holds_days, mostly, read_axis
 from bugcurve.connectors.files.cells import is_blank
 from bugcurve.connectors.files.dates import DateColumns
 from bugcurve.connectors.files.layout import shown_headers
 from bugcurve.connectors.files.numbers import is_number, read_numbers
-from bugcurve.connectors.files.reading import Reading, counted, listed
-from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesLayout, open_series
+from bugcurve.connectors.files.reading import counted, listed
+from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesOptions, open_series
 from bugcurve.connectors.files.table import Table
 from bugcurve.connectors.files.words import SERIES_HEADERS, folded
 from bugcurve.errors import InputError
@@ -36,21 +36,9 @@ class CountSeries:
     notices: tuple[Notice, ...] = ()
 
 
-def read_counts(
-    path: Path | str,
-    *,
-    kind: CountKind | None = None,
-    column: str | None = None,
-    date_format: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
-) -> CountSeries:
-    """`column` is the header or the position of the counts, where a file has several."""
-    reading = Reading(encoding=encoding, date_format=date_format, decimal=decimal, skip_bad_rows=skip_bad_rows)
-    table = open_series(path, SeriesLayout(SERIES_HEADERS, column), reading, sheet)
-    return replace(series_of(table, kind), notices=reading.notices())
+def read_counts(path: Path | str, *, kind: CountKind | None = None, **options: Unpack[SeriesOptions]) -> CountSeries:
+    table = open_series(path, SERIES_HEADERS, **options)
+    return replace(series_of(table, kind), notices=table.reading.notices())
 
 
 def series_of(table: Table, kind: CountKind | None) -> CountSeries:

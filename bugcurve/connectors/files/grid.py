@@ -1,8 +1,10 @@
 """From the rows below a header to a table: leaves out what is not data, and rejects rows of the wrong shape."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.cells import SEPARATOR, Covered, Row, tidied
@@ -24,7 +26,7 @@ _REMARK = re.compile(r"[#*] ?[^\W\d]|.*: |(?:\S+ ){3}")
 def without_empty(rows: Iterator[Row], table: Table) -> Iterator[Row]:
     for count, row in enumerate(rows):
         if count > limits.MAX_ROWS:
-            raise limits.past_limit(table.path, limits.MAX_ROWS, "rows", "Split it into several files.")
+            raise limits.too_many_rows(table.path)
         if any(row[1]):
             yield row
 
@@ -47,6 +49,7 @@ def fill(table: Table, layout: Layout, names: Sequence[str], rows: Iterator[Row]
                 table.note("rows_ignored", f"{table.unit} {number} ({quoted(first)}) is a total, so was left out.")
                 continue
         section.add(number, cells)
+        layout.check_size(len(table) + section.row_count, table.path)
         if section.cell_count > limits.MAX_CELLS:
             raise limits.past_limit(table.path, limits.MAX_CELLS, "cells")
     section.add_to(table, ends_cleanly=ends_cleanly)
@@ -59,7 +62,8 @@ class _Section:
         self.names = names
         self.lead = lead(names) or None
         self.fields = layout.fields(names)
-        self._kept: dict[int, list[str]] = {at: [] for positions in self.fields.values() for at in positions}
+        self._kept = sorted({at for positions in self.fields.values() for at in positions})
+        self._rows: list[tuple[str, ...]] = []
         self._numbers: list[int] = []
         self._widths: list[int] = []
         self._overflowing: set[int] = set()
@@ -67,8 +71,12 @@ class _Section:
         self._has_empty_last_cell = False
 
     @property
+    def row_count(self) -> int:
+        return len(self._rows)
+
+    @property
     def cell_count(self) -> int:
-        return len(self._numbers) * len(self._kept)
+        return self.row_count * len(self._kept)
 
     def add(self, number: int, cells: list[str]) -> None:
         width = len(cells)
@@ -81,8 +89,7 @@ class _Section:
         self._has_empty_last_cell |= width == len(self.names) and not cells[-1]
         self._numbers.append(number)
         self._widths.append(width)
-        for position, column in self._kept.items():
-            column.append(cells[position] if position < width else "")
+        self._rows.append(tuple(map(cells.__getitem__, self._kept[: bisect_left(self._kept, width)])))
 
     def add_to(self, table: Table, *, ends_cleanly: bool) -> None:
         count, first = len(self._numbers) - len(self._closing_remarks), len(table)
@@ -90,7 +97,9 @@ class _Section:
             where = f"{table.unit} {self._numbers[count]} ({quoted(self._closing_remarks[0])})"
             table.note("rows_ignored", f"the text from {where} on was taken for a remark, and left out.")
         table.headers += self.names
-        columns = {field: self._column(positions, count) for field, positions in self.fields.items()}
+        reached = zip_longest(*self._rows[:count], fillvalue="")
+        kept = {position: next(reached, ("",) * count) for position in self._kept}
+        columns = {field: self._column(positions, kept) for field, positions in self.fields.items()}
         table.extend(self._numbers[:count], columns)
         for row, problem in self._misshapen(count, table.delimiter, ends_cleanly):
             table.reject(first + row, None, problem)
@@ -101,8 +110,8 @@ class _Section:
                 for row in (row for row, cell in enumerate(column.cells) if SEPARATOR in cell):
                     table.reject(first + row, field, "two columns have this header, and differ. Rename one of them.")
 
-    def _column(self, positions: list[int], count: int) -> Column:
-        parts = [[*map(tidied, self._kept[position][:count])] for position in positions]
+    def _column(self, positions: list[int], kept: Mapping[int, Sequence[str]]) -> Column:
+        parts = [[*map(tidied, kept[position])] for position in positions]
         header = self.names[positions[0]] or str(positions[0] + 1)
         if len(parts) == 1:
             return Column(header, parts[0])

@@ -166,7 +166,7 @@ def _checked(issue: Issue | None) -> Issue | None:
         return None
     texts = [issue.key, issue.type, issue.status, issue.resolution, issue.priority, issue.title, issue.url]
     texts += [issue.milestone, *issue.labels, *issue.affects_versions, *issue.fix_versions, *issue.components]
-    if not all(isinstance(text, str) for text in texts):
+    if any(type(text) is not str for text in texts):
         raise TypeError
     for moment in filter(None, (issue.created, issue.updated, issue.closed)):
         if not is_within_span(moment):

@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.reading import listed, quoted
 from bugcurve.connectors.files.words import LIST_FIELDS, folded
 
@@ -61,6 +63,11 @@ class Layout:
             f"has no column for {self.required}. Its columns are {shown_headers(header.names)}. "
             f'Name the right one in the config, as in columns = {{ {self.required} = "Header" }}.'
         )
+
+    def check_size(self, rows: int, path: Path) -> None:
+        """Refuse more rows than this kind of table may have."""
+        if rows > limits.MAX_ROWS:
+            raise limits.too_many_rows(path)
 
     def _meaning(self, header: str) -> tuple[str, float] | None:
         if len(header) > 200:

@@ -22,3 +22,7 @@ class LimitError(InputError):
 
 def past_limit(where: Path | str, limit: int, unit: str, fix: str = SPLIT_IT) -> LimitError:
     return LimitError(f"{where} is past the limit of {limit:,} {unit}. {fix}")
+
+
+def too_many_rows(path: Path) -> LimitError:
+    return past_limit(path, MAX_ROWS, "rows", "Split it into several files.")

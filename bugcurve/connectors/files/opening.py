@@ -53,6 +53,8 @@ def open_table(path: Path, layout: Layout, reading: Reading, sheet: str | None =
 
 
 def _delimited_table(text: str, layout: Layout, table: Table) -> Table:
+    if text.count("\n") > limits.MAX_ROWS + _ROWS_SEARCHED and '"' not in text:  # then each line is a row
+        raise limits.too_many_rows(table.path)
     ways = {mark: partial(delimited_rows, text, mark, table.path) for mark in possible_delimiters(text)}
     candidates = _candidates(ways, layout, table)
     if not candidates or layout.problem(candidates[0].header):

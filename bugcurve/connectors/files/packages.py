@@ -6,14 +6,14 @@ from datetime import date, timedelta
 from itertools import pairwise
 from math import ceil
 from pathlib import Path
+from typing import Unpack
 
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.axis import holds_days, month_start, read_axis
 from bugcurve.connectors.files.counts import CountKind, read_counted, series_of
 from bugcurve.connectors.files.dates import DateColumns
 from bugcurve.connectors.files.numbers import read_numbers
-from bugcurve.connectors.files.reading import Reading
-from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesLayout, open_series
+from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesOptions, open_series
 from bugcurve.connectors.files.table import Table
 from bugcurve.connectors.files.words import PACKAGE_HEADERS, SERIES_HEADERS
 from bugcurve.errors import InputError
@@ -31,25 +31,16 @@ class PackageFailures:
 
 
 def read_packages(
-    path: Path | str,
-    *,
-    kind: CountKind | None = None,
-    column: str | None = None,
-    date_format: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    skip_bad_rows: bool = False,
+    path: Path | str, *, kind: CountKind | None = None, **options: Unpack[SeriesOptions]
 ) -> PackageFailures:
-    reading = Reading(encoding=encoding, date_format=date_format, decimal=decimal, skip_bad_rows=skip_bad_rows)
-    table = open_series(path, SeriesLayout(SERIES_HEADERS | PACKAGE_HEADERS, column), reading, sheet)
+    table = open_series(path, SERIES_HEADERS | PACKAGE_HEADERS, **options)
     if "package" in table:
         found = _from_packages(table)
     elif "survivors" in table and not table.columns.keys() & {"count", "cumulative", "chosen"}:
         found = _from_survivors(table)
     else:
         found = _from_failures(table, kind)
-    return replace(found, notices=reading.notices())
+    return replace(found, notices=table.reading.notices())
 
 
 def _from_failures(table: Table, kind: CountKind | None) -> PackageFailures:

@@ -56,6 +56,7 @@ class SavedJson:
         if self.records and (problem := layout.problem(Header(names, 0, ()))):
             raise InputError(f"{self.path} {problem}")
         columns = {}
+        layout.check_size(len(self.records), self.path)
         fields = layout.fields(names)
         if len(fields) * len(self.records) > limits.MAX_CELLS:
             raise limits.past_limit(self.path, limits.MAX_CELLS, "cells")

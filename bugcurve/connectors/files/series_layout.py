@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypedDict, Unpack
 
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.date_text import order_of
@@ -18,7 +19,16 @@ from bugcurve.errors import InputError
 UNKNOWN = "column "  # starts the name of a field whose header is not known
 
 
-class SeriesLayout(Layout):
+class SeriesOptions(TypedDict, total=False):
+    column: str | None  # the header or the position of the counts, where a file has several
+    date_format: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    skip_bad_rows: bool
+
+
+class _SeriesLayout(Layout):
     def __init__(self, known: Mapping[str, Sequence[str]], column: str | None) -> None:
         super().__init__(known, "count", {})
         self._column = column
@@ -61,6 +71,10 @@ class SeriesLayout(Layout):
         figures = sum(is_number(cell) or is_date(cell) for cell in cells) / max(len(cells), 1)
         return Header(names, start if above is None else above + 1, (1 + known, fitting, figures, len(names)))
 
+    def check_size(self, rows: int, path: Path) -> None:
+        if rows > limits.MAX_BINS:
+            raise limits.past_limit(path, limits.MAX_BINS, "bins", "Count over longer intervals.")
+
     def problem(self, header: Header) -> str | None:
         if self._column is not None and "chosen" not in self.fields(header.names):
             return f"has no column {quoted(self._column)}. Its columns are {shown_headers(header.names)}."
@@ -73,7 +87,15 @@ def _is_used(name: str, column: Column) -> bool:
     return any(column.cells) or not name.startswith(UNKNOWN)
 
 
-def open_series(path: Path | str, layout: SeriesLayout, reading: Reading, sheet: str | None) -> Table:
+def open_series(path: Path | str, known: Mapping[str, Sequence[str]], **options: Unpack[SeriesOptions]) -> Table:
+    if misspelt := options.keys() - SeriesOptions.__optional_keys__:
+        raise TypeError(f"Unexpected keyword: {misspelt.pop()}")
+    reading = Reading(
+        encoding=options.get("encoding"),
+        date_format=options.get("date_format"),
+        decimal=options.get("decimal"),
+        skip_bad_rows=options.get("skip_bad_rows", False),
+    )
     checks = (("--encoding", reading.encoding, known_encoding), ("--date-format", reading.date_format, order_of))
     for flag, value, check in checks:
         try:
@@ -83,9 +105,9 @@ def open_series(path: Path | str, layout: SeriesLayout, reading: Reading, sheet:
             raise InputError(f"{flag} {error}.") from None
     if reading.decimal not in (None, ".", ","):
         raise InputError("--decimal must be a point or a comma.")
-    table = open_table(Path(path).expanduser(), layout, reading, sheet)
-    if len(table) > limits.MAX_BINS:
-        raise limits.past_limit(path, limits.MAX_BINS, "bins", "Count over longer intervals.")
+    table = open_table(
+        Path(path).expanduser(), _SeriesLayout(known, options.get("column")), reading, options.get("sheet")
+    )
     if not len(table):
         raise InputError(f"{path} holds no rows. It needs a time and a count on each, or one gap between failures.")
     table.columns = {name: column for name, column in table.columns.items() if _is_used(name, column)}

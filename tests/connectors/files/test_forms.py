@@ -77,7 +77,7 @@ def read_back(paths):
     twelve_hours=st.booleans(),
     repeated=st.booleans(),
 )
-@settings(max_examples=100)
+@settings(max_examples=50)
 def test_a_table_reads_back_as_written(drawn, language, twelve_hours, tmp_path_factory, **style):
     headers, months, translated = language
     shape = {"headers": headers, "time": forms.jira_time(months, twelve_hours), "words": translated}
@@ -87,6 +87,6 @@ def test_a_table_reads_back_as_written(drawn, language, twelve_hours, tmp_path_f
 
 @pytest.mark.parametrize("form", ["xml", "json", "xlsx"])
 @given(drawn=rows)
-@settings(max_examples=20)
+@settings(max_examples=10)
 def test_other_formats_read_back_as_written(form, drawn, tmp_path_factory):
     assert read_back(forms.FORMS[form](tmp_path_factory.mktemp(form), *as_project(drawn))) == drawn

@@ -1,5 +1,7 @@
 import gzip
+import re
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -195,3 +197,9 @@ def test_a_workbook_is_measured_before_it_is_unpacked(workbook, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     with pytest.raises(InputError, match="once unpacked"):
         read(path)
+
+
+def test_the_manual_states_every_limit():
+    manual = (Path(__file__).parents[3] / "docs" / "files.md").read_text("utf-8").partition("## Limits")[2]
+    stated = {int(figure.replace(",", "")) for figure in re.findall(r"\d[\d,]*", manual)}
+    assert stated == {value for name, value in vars(limits).items() if name.startswith("MAX_") or "YEAR" in name}
