@@ -2,8 +2,8 @@
 
 from bugcurve.models import BASS_CURVES, Fit, Status, Trend
 from bugcurve.models.results import finite
+from bugcurve.reports.studies.documents import SeriesFits
 from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Table, rounded, significant
-from bugcurve.steps.studies import SeriesFits
 
 _METHODS = {"mle": "Poisson maximum likelihood, lowest AIC first", "lsq": "Least squares, lowest SSE first"}
 _STATUS_NOTES = {

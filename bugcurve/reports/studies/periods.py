@@ -5,9 +5,9 @@ import numpy as np
 from bugcurve.models import CURVES, Fit, laplace_trend
 from bugcurve.models.release_time import BASELINE, Period
 from bugcurve.models.results import finite
+from bugcurve.reports.studies.documents import PeriodStudy
 from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, as_text, axes, line
 from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Chart, Table, rounded, significant
-from bugcurve.steps.studies import PeriodStudy
 
 _SPLITS = {
     "releases": "Each period runs from its release to the next.",

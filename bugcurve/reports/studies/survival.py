@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bugcurve.reports.studies.documents import SurvivalStudy
 from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, axes, line, thresholds
 from bugcurve.reports.studies.sections import Chart, Table, rounded, significant
-from bugcurve.steps.studies import SurvivalStudy
 
 
 def survival_notes(study: SurvivalStudy) -> list[str]:

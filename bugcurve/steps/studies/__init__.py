@@ -1,17 +1,13 @@
 """The papers' methods, run on a file of counts or on what is stored of a project."""
 
 from bugcurve.steps.studies.compare import StudyData, folder_sets, project_sets
-from bugcurve.steps.studies.fit import SeriesFits, fit_series
-from bugcurve.steps.studies.gsrm import PeriodStudy, project_periods, series_periods
-from bugcurve.steps.studies.series import Series, file_series, release_series
-from bugcurve.steps.studies.survival import SurvivalStudy, component_survival, file_survival
+from bugcurve.steps.studies.fit import fit_series
+from bugcurve.steps.studies.gsrm import project_periods, series_periods
+from bugcurve.steps.studies.series import file_series, release_series
+from bugcurve.steps.studies.survival import component_survival, file_survival
 
 __all__ = [
-    "PeriodStudy",
-    "Series",
-    "SeriesFits",
     "StudyData",
-    "SurvivalStudy",
     "component_survival",
     "file_series",
     "file_survival",

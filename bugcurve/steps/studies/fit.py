@@ -1,28 +1,11 @@
 """Several models on one series."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
 
 from bugcurve.errors import InputError
-from bugcurve.models import BASS_CURVES, GROWTH_CURVES, GSRM_VARIANTS, Fit, Status, Trend, fit, fit_gsrm, laplace_trend
+from bugcurve.models import BASS_CURVES, GROWTH_CURVES, GSRM_VARIANTS, Fit, Status, fit, fit_gsrm, laplace_trend
 from bugcurve.models.curves import curve_named
-from bugcurve.models.gsrm import GsrmFit
-from bugcurve.steps.studies.series import Series
-
-
-@dataclass(frozen=True)
-class SeriesFits:
-    series: Series
-    trend: Trend
-    fits: tuple[Fit, ...]
-    """The best first."""
-    simulations: dict[str, GsrmFit]
-    """For the GSRM variants among them."""
-
-    def to_dict(self) -> dict[str, Any]:
-        fits = [self.simulations.get(each.model, each).to_dict() for each in self.fits]
-        return {**self.series.to_dict(), "trend": asdict(self.trend), "fits": fits}
+from bugcurve.reports.studies.documents import Series, SeriesFits
 
 
 def fit_series(

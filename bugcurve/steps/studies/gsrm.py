@@ -1,9 +1,8 @@
 """A history split into periods, for the release-time study."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,34 +11,11 @@ from bugcurve.defects.release_view import first_day_of_activity
 from bugcurve.defects.versions import is_minor_final, parse_version
 from bugcurve.errors import InputError
 from bugcurve.models import change_points, study_periods
-from bugcurve.models.release_time import FIT_SPAN, Period
-from bugcurve.steps.studies.series import Series
+from bugcurve.models.release_time import FIT_SPAN
+from bugcurve.reports.studies.documents import PeriodStudy, Series, Split
 
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
-
-Split = Literal["releases", "changes", "none"]
-
-
-@dataclass(frozen=True)
-class PeriodStudy:
-    series: Series
-    split: Split
-    model: str
-    fit_days: float
-    periods: list[Period]
-
-    def first_day(self, period: Period) -> date | None:
-        return self.series.day_of(period.start + 1)
-
-    def to_dict(self) -> dict[str, Any]:
-        days = [self.first_day(period) for period in self.periods]
-        periods = [
-            {**period.to_dict(), "first_day": day and day.isoformat()}
-            for period, day in zip(self.periods, days, strict=True)
-        ]
-        settings = {"split": self.split, "model": self.model, "fit_days": self.fit_days}
-        return {**self.series.to_dict(), **settings, "periods": periods}
 
 
 def series_periods(

@@ -1,8 +1,6 @@
-"""One series of counts, and the account of where it came from."""
+"""One series of counts, from a file or from a release."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,36 +10,10 @@ from bugcurve.connectors.files import read_counts
 from bugcurve.defects import BinSize, ReleaseView, binned, project_notices
 from bugcurve.errors import InputError
 from bugcurve.models.curve import Array
-from bugcurve.records import Notice
+from bugcurve.reports.studies.documents import Series
 
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    name: str
-    times: Array
-    counts: Array
-    start: date | None  # the day that begins at time 0; times are then days
-    assumption: str
-    notices: Sequence[Notice] = ()
-
-    def day_of(self, time: float | None) -> date | None:
-        """The day during which `time` is reached, if the series has dates and the calendar goes that far."""
-        if self.start is None or time is None or time > (date.max - self.start).days:
-            return None
-        return self.start + timedelta(max(int(np.ceil(time)) - 1, 0))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "source": self.name,
-            "assumption": self.assumption,
-            "start": self.start and self.start.isoformat(),
-            "intervals": len(self.times),
-            "found": float(self.counts.sum()),
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.notices],
-        }
 
 
 def file_series(path: Path | str, **reading: Any) -> Series:

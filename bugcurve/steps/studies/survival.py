@@ -1,6 +1,5 @@
 """Package survival from a table, or with a project's components as the packages."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,25 +12,13 @@ from bugcurve.defects import BinSize, project_notices
 from bugcurve.errors import InputError
 from bugcurve.models import package_survival
 from bugcurve.models.curve import Array
-from bugcurve.models.survival import Survival
 from bugcurve.records import Notice
-from bugcurve.steps.studies.series import Series
+from bugcurve.reports.studies.documents import Series, SurvivalStudy
 
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M"}
-
-
-@dataclass(frozen=True)
-class SurvivalStudy:
-    series: Series
-    unit: BinSize | None
-    """Of the times and rates in `survival`. None is the file's own."""
-    survival: Survival
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**self.series.to_dict(), "unit": self.unit, **self.survival.to_dict()}
 
 
 def file_survival(path: Path | str, population: int | None = None, **reading: Any) -> SurvivalStudy:
