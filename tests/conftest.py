@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 from bugcurve.cli.app import main
+from tests.missing import give_up
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -36,7 +37,7 @@ def postgres_url():
     """A new, empty database on the test server."""
     server = os.environ.get("BUGCURVE_TEST_POSTGRES")
     if not server:
-        pytest.skip("no PostgreSQL server: set BUGCURVE_TEST_POSTGRES to a URL whose user may create databases")
+        give_up("no PostgreSQL server: set BUGCURVE_TEST_POSTGRES to a URL whose user may create databases")
     name = f"bugcurve_{uuid.uuid4().hex}"
     admin = sa.create_engine(sa.make_url(server).set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT")
     with admin.connect() as connection:

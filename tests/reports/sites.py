@@ -1,14 +1,12 @@
 """Trackers and published reports for tests, made by the plain steps without Prefect."""
 
-import os
 import shutil
 from datetime import UTC, datetime, timedelta
-
-import pytest
 
 from bugcurve import Workspace
 from bugcurve.steps.nightly import run_projects
 from tests.fakes import FakeJiraServer
+from tests.missing import give_up
 from tests.workspaces import write_config
 
 AWKWARD_NAMES = [
@@ -25,7 +23,7 @@ def tool(name):
     """The path of a program that CI installs. Elsewhere, a test that needs it is skipped without it."""
     path = shutil.which(name)
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        give_up(f"{name} is not installed")
     return path
 
 
