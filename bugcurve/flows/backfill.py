@@ -1,6 +1,8 @@
 """The flow that backfills, on this machine's cores or on a Dask cluster."""
 
+from contextvars import ContextVar, copy_context
 from datetime import date
+from functools import partial
 from typing import Any
 
 from prefect import State, flow
@@ -11,10 +13,11 @@ from bugcurve.flows.artifacts import attach_backfill_summary
 from bugcurve.flows.cluster import on_dask
 from bugcurve.flows.tasks import as_tasks, logged_progress, reported
 from bugcurve.steps.backfill import BackfillRequest, BackfillResult, backfill_and_publish
-from bugcurve.steps.cores import on_this_machine
 from bugcurve.steps.summary import backfill_sentences
 from bugcurve.version import __version__
 from bugcurve.workspace import Workspace
+
+_callers_workspace: ContextVar[Workspace] = ContextVar("workspace")
 
 
 @flow(name="bugcurve-backfill", version=__version__, persist_result=False)
@@ -47,18 +50,23 @@ def backfill(
 
 
 def backfill_by_hand(workspace: Workspace, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
-    @flow(name=backfill.name, version=__version__, persist_result=False)
-    def by_hand(config: str, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
-        return _backfill(workspace, project, request, dask)
+    context = copy_context()
+    context.run(_callers_workspace.set, workspace)
+    return context.run(_by_hand, str(workspace.config.path), project, request, dask)
 
-    return by_hand(str(workspace.config.path), project, request, dask)
+
+@flow(name=backfill.name, version=__version__, persist_result=False)
+def _by_hand(config: str, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
+    return _backfill(_workspace_of_caller(), project, request, dask)
+
+
+def _workspace_of_caller() -> Workspace:
+    """Prefect sends a flow's function to Dask with all that it names, so it can name no workspace itself."""
+    return _callers_workspace.get()
 
 
 def _backfill(workspace: Workspace, name: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
-    config, project, progress = workspace.config, workspace.project(name), workspace.progress
-    spread = on_dask(dask) if dask else on_this_machine
-    result = as_tasks(progress)(
-        "backfill", name, lambda: backfill_and_publish(config, project, request, progress, spread)
-    )
+    work = partial(backfill_and_publish, workspace.config, workspace.project(name), request, workspace.progress)
+    result = work(on_dask(dask)) if dask else as_tasks(workspace.progress)("backfill", name, work)
     attach_backfill_summary(result)
     return result

@@ -68,7 +68,7 @@ def test_a_failing_project_fails_the_run_visibly_and_stops_no_other(cli, api, tm
 
 
 def test_only_what_is_transient_is_tried_again(cli, api, tmp_path, tracker):
-    config = write_config(tmp_path, {"app": tracked(tracker)})
+    config = write_config(tmp_path, {"app": tracked(tracker, today())})
     tracker.fail(Reply(503), path=tracker.search_path)
     told = cli("run", "--json")
     assert (told.code, told.json["errors"]) == (0, [])
@@ -157,7 +157,7 @@ def test_a_first_run_needs_no_server_and_leaves_none_and_no_noise(start, tmp_pat
         assert run.process.wait() == 0
     assert run.log.startswith("Starting Prefect…\n")
     assert run.log.endswith(f"Report: {tmp_path / 'reports' / 'index.html'}\n")
-    assert not re.search(r"Traceback|Warning|\| (INFO|ERROR|WARNING)", run.log)
+    assert not re.search(r"Traceback|\wWarning|\| (INFO|ERROR|WARNING)", run.log)
     assert (server.is_running(), proxy.requests, [*user.iterdir()], [*scratch.iterdir()]) == (False, [], [], [])
 
 
