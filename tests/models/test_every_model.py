@@ -54,13 +54,13 @@ def test_every_starting_shape_rises_from_zero_with_the_slope_it_claims(model):
     family = CURVES[model]
     curves = family(*family.starts[:: len(family.starts) // 200 + 1].T[..., None])
     times, step = np.geomspace(1.1e-3, 0.99, 60), 1e-5
-    with np.errstate(all="ignore"):
-        shape, slope = curves.shape(times), curves.slope(times)
+    with np.errstate(all="ignore"):  # The limit of a curve that is still exponential overflows.
+        shape, slope, limit = curves.shape(times), curves.slope(times), curves.limit()
         numerical = (curves.shape(times * (1 + step)) - curves.shape(times * (1 - step))) / (2 * step * times)
         assert not curves.shape(np.zeros(1)).any()
     assert np.isfinite(shape).all()
     assert (np.diff(shape) >= -1e-9 * shape[:, 1:]).all()
-    assert (shape <= curves.limit() * (1 + 1e-9)).all()
+    assert (shape <= limit * (1 + 1e-9)).all()
     assert (np.abs(slope - numerical) <= 1e-3 * slope + 1e-4 * (shape + curves.head_start()) / times).all()
 
 

@@ -15,7 +15,8 @@ class GeneralizedGoel(Curve):
 
     name = "generalized-goel"
     ranges = (Range(1e-9, 30), Range(1e-3, 1e5, knee=0.1))
-    starts = grid([1e-9, 0.2, 0.5, 0.9, 1.4, 2, 3], [0.25, 0.5, 1, 1.7, 3, 7])
+    starts = grid([0.25, 0.5, 0.8, 1.3, 2.5, 7], [1e-9, 0.2, 0.5, 0.9, 1.4, 2, 3])[:, ::-1]
+    searches = 3
 
     def _log_rate(self) -> Array:
         exponent = self.depth * (1 + self.power)

@@ -38,7 +38,7 @@ class ConstantGrowth(Logistic, Drift):
     name = "gsrm-1"
 
     def growth(self, t: Array) -> Array:
-        return self.rate + 0 * t
+        return np.asarray(self.rate + 0 * t)
 
     def crowding(self) -> Array:
         return np.asarray(self.rate / (1 + self.head_start()))
@@ -50,7 +50,7 @@ class ConstantGrowth(Logistic, Drift):
 def _stepped_starts() -> Array:
     """The cost has a kink wherever t₁ crosses a point, so each of many values of it gets its own searches."""
     change, steepness, peak, speed_up = grid(_CHANGES, _STEEPNESS, [0.02, 0.2, 0.6, 1.5], [0.003, 0.03, 0.2, 1, 5]).T
-    return np.c_[steepness / change, peak * change, change, speed_up * steepness / change]
+    return np.column_stack([steepness / change, peak * change, change, speed_up * steepness / change])
 
 
 @dataclass(frozen=True)

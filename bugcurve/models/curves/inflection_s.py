@@ -14,7 +14,8 @@ class InflectionS(Curve):
     """ln(1 + β) / b: zero for Goel-Okumoto, and close to the time of the peak for a pronounced S."""
 
     name = "inflection-s"
-    ranges = (RATE, Range(0, 1e4, knee=0.3))
+    # Even steps would overshoot to a rate of 0, from where no rising curve is in sight.
+    ranges = (RATE._replace(knee=0.01), Range(0, 1e4, knee=0.3))
     starts = grid([0.5, 1.5, 4, 10, 30, 100], [0, 0.03, 0.1, 0.25, 0.5, 0.8, 1.5])
 
     @np.errstate(over="ignore")  # Long before a steep rise the exponential overflows, which rightly gives 0.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import RATE, Array, Range, grid
+from bugcurve.models.curve import Array, Range, grid
 from bugcurve.models.curves.inflection_s import InflectionS
 
 
@@ -13,7 +13,7 @@ class Logistic(InflectionS):
     """Its rise from time 0 is the inflection S curve with β = k, so the two differ only under least squares."""
 
     name = "logistic"
-    ranges = (RATE, Range(1e-7, 1e4, knee=0.3))
+    ranges = (InflectionS.ranges[0], Range(1e-7, 1e4, knee=0.3))
     starts = grid([0.5, 1.5, 4, 10, 30, 100], [1e-7, 0.03, 0.1, 0.25, 0.5, 0.8, 1.5])
 
     def head_start(self) -> Array:
