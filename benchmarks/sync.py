@@ -15,6 +15,7 @@ import time
 from datetime import timedelta
 from importlib import import_module
 from pathlib import Path
+from statistics import mean
 from tempfile import TemporaryDirectory
 
 from bugcurve import Workspace
@@ -68,8 +69,11 @@ def main():
     kind, page_size = trackers[name]
     print(f"A simulated tracker ({name}, {page_size:,} rows a page) on loopback, into SQLite.\n")
     print(f"{'Issues':>7}{'CPU s':>8}{'Peak MB':>9}{'Requests':>10}{'Allowed':>9}{'Quiet night':>13}")
-    small, large = runs = [first_sync(kind(page_cap=page_size), size) for size in SIZES]
-    for size, (seconds, megabytes, requests, quiet) in zip(SIZES, runs, strict=True):
+    # The short run varies with the machine's load, so it is made twice on each side of the long one.
+    shorts = [first_sync(kind(page_cap=page_size), SIZES[at == 2]) for at in range(5)]
+    large = shorts.pop(2)
+    small = [mean(column) for column in zip(*shorts, strict=True)]
+    for size, (seconds, megabytes, requests, quiet) in zip(SIZES, (small, large), strict=True):
         print(f"{size:7,}{seconds:8.1f}{megabytes:9.0f}{requests:10,}{int(1.1 * size / page_size + 10):9,}{quiet:13}")
     time_ratio, memory_ratio = large[0] / small[0], large[1] / small[1]
     print(f"\n{SIZES[1] // SIZES[0]}x the issues: {time_ratio:.1f}x the time, {memory_ratio:.2f}x the peak memory")

@@ -5,15 +5,16 @@ import os
 import random
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from itertools import cycle
 
 import pytest
 
 from bugcurve.errors import RunError
 from tests.fakes import FakeGitHub, Reply
-from tests.fakes.fixtures import every_variant
+from tests.fakes.fixtures import VARIANTS
 from tests.fakes.mirror import LONG_AGO, essence
 
-SEEDS = range(int(os.environ.get("BUGCURVE_TEST_SEEDS", "2")))
+STORIES = int(os.environ.get("BUGCURVE_TEST_STORIES", "9"))  # dealt out to the kinds of server in turn
 FAULTS = [
     Reply(502, "<html>Bad gateway</html>"),
     Reply(500, {"message": "Oops"}),
@@ -98,10 +99,9 @@ class Story:
         assert {issue_id: stored.get(issue_id) for issue_id in wanted} == wanted
 
 
-@every_variant
-@pytest.mark.parametrize("seed", SEEDS)
-def test_no_sync_leaves_a_gap_and_the_store_ends_equal_to_the_tracker(mirror_of, kind, seed):
-    mirror = mirror_of(kind())
+@pytest.mark.parametrize(("seed", "variant"), [*zip(range(STORIES), cycle(VARIANTS))])
+def test_no_sync_leaves_a_gap_and_the_store_ends_equal_to_the_tracker(mirror_of, seed, variant):
+    mirror = mirror_of(VARIANTS[variant]())
     story = Story(mirror, seed)
     for _ in range(6):
         story.troubled_sync()

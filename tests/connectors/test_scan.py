@@ -48,6 +48,14 @@ def test_changing_an_issue_already_read_hides_no_other(mirror_of, kind, seconds_
     assert len(mirror.truth()) == len(others) + (change == "edit")
 
 
+def test_an_edit_in_the_same_second_as_the_newest_issue_hides_no_other(mirror_of):
+    mirror = mirror_of(FakeJiraServer(page_cap=20))
+    first, *_ = fill(mirror.tracker, 70, seconds_apart=0)
+    newest = mirror.tracker.add_issue()
+    on_search(mirror.tracker, 5, lambda: mirror.tracker.edit(first, updated=newest.updated))
+    assert mirror.sync().stored == 71
+
+
 @every_kind
 def test_a_bulk_edit_that_the_index_has_not_caught_up_with_does_not_skip_the_scan_ahead(mirror_of, kind):
     mirror = mirror_of(kind(page_cap=50))

@@ -27,9 +27,7 @@ def sync(
             raise InputError("Name the project whose deletions you confirm: bugcurve sync PROJECT --confirm-deletions")
         for name in names:
             try:
-                results.append(
-                    workspace.sync(name, full, confirm_deletions) if confirm_deletions else workspace.sync(name, full)
-                )
+                results.append(workspace.sync(name, full, confirm_deletions=confirm_deletions))
             except BugcurveError as error:
                 failures[name] = error
     for result in results:
