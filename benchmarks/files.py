@@ -56,8 +56,11 @@ def main(arguments):
         with tempfile.TemporaryDirectory() as small_folder, tempfile.TemporaryDirectory() as large_folder:
             small = write(Path(small_folder), copies(part, 1), releases)
             large = write(Path(large_folder), copies(part, 10), releases)
-            once = sorted(seconds_to_read(small, len(part)) for _ in range(3))[1]
-            tenfold = seconds_to_read(large, 10 * len(part))
+            # Ten small reads around the large one take as long as it does, so a busy machine slows both alike.
+            sizes = [(small, len(part))] * 5
+            seconds = [seconds_to_read(*case) for case in (*sizes, (large, 10 * len(part)), *sizes)]
+            tenfold = seconds.pop(5)
+            once = sum(seconds) / 10
             memory = peak_bytes(small) / len(part)
         print(f"{name:12}{len(part):8,}{once:8.2f}{tenfold:12.2f}{tenfold / once:7.1f}{memory:21,.0f}", flush=True)
 
