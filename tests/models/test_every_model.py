@@ -53,7 +53,7 @@ def test_no_model_is_left_out_of_these_checks():
 def test_every_starting_shape_rises_from_zero_with_the_slope_it_claims(model):
     family = CURVES[model]
     curves = family(*family.starts[:: len(family.starts) // 200 + 1].T[..., None])
-    times, step = np.geomspace(1.1e-3, 0.99, 60), 1e-5
+    times, step = np.geomspace(1.1e-3, 0.99, 60), 1e-6
     with np.errstate(all="ignore"):  # The limit of a curve that is still exponential overflows.
         shape, slope, limit = curves.shape(times), curves.slope(times), curves.limit()
         numerical = (curves.shape(times * (1 + step)) - curves.shape(times * (1 - step))) / (2 * step * times)
@@ -61,7 +61,8 @@ def test_every_starting_shape_rises_from_zero_with_the_slope_it_claims(model):
     assert np.isfinite(shape).all()
     assert (np.diff(shape) >= -1e-9 * shape[:, 1:]).all()
     assert (shape <= limit * (1 + 1e-9)).all()
-    assert (np.abs(slope - numerical) <= 1e-3 * slope + 1e-4 * (shape + curves.head_start()) / times).all()
+    rounding = 1e-4 * (shape + curves.head_start()) / times + 1e-300
+    assert (np.abs(slope - numerical) <= 1e-3 * slope + rounding).all()
 
 
 @every_model

@@ -41,6 +41,7 @@ def fit(
 
     Example: bugcurve fit counts.csv --model goel-okumoto --method lsq
     """
+    from bugcurve.forecast.wording import counted
     from bugcurve.reports.studies.fits import fit_tables, trend_sentence
     from bugcurve.steps.studies import file_series, fit_series, release_series
 
@@ -55,6 +56,6 @@ def fit(
                 )
             series = release_series(project, release, bin or "week", shared.day_or_none(as_of))
     result = fit_series(series, model or (), method, users=users, t1=t1, seed=seed)
-    title = f"{series.name}: {series.counts.sum():,.0f} bugs in {len(series.times):,} intervals"
+    title = f"{series.name}: {counted(round(series.counts.sum()), 'bug')} in {counted(len(series.times), 'interval')}"
     notes = [series.assumption, trend_sentence(result.trend)]
     shared.show(title, notes, fit_tables(result), series.notices, result.to_dict() if as_json else None)

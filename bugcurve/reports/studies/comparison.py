@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bugcurve.forecast.wording import counted
 from bugcurve.models.comparison import Comparison
 from bugcurve.reports.studies.plotting import COLOURS, as_text, thresholds
 from bugcurve.reports.studies.sections import Chart, Table
@@ -39,8 +40,7 @@ def comparison_tables(study: Comparison) -> list[Table]:
         rows = [(tally.model, *(getattr(tally, column) for column in _COLUMNS)) for tally in tallies]
         skipped = sum(each["group"] == group for each in study.skipped)
         note = f"{skipped:,} more left out, with too few intervals or under {study.thresholds.min_bugs} bugs."
-        size = tallies[0].sets
-        title = f"{group}: {size:,} {'set' if size == 1 else 'sets'}"
+        title = f"{group}: {counted(tallies[0].sets, 'set')}"
         tables.append(Table(title, note if skipped else "", ("Model", *_HEADERS), rows))
     return tables
 

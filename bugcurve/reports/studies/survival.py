@@ -12,6 +12,8 @@ def survival_notes(study: SurvivalStudy) -> list[str]:
     stable = "The rate has not stayed level for three intervals, so the software has not stabilised."
     if not survival.intervals[-1].survivors:
         stable = "No package survived."
+    elif survival.stable_from == 0:
+        stable = "The rate is level from the start, as far as these counts can show."
     elif survival.stable_from is not None:
         stable = f"The rate stays level after {study.unit or 'time'} {survival.stable_from:.4g}: stabilised by then."
     return [

@@ -94,9 +94,7 @@ def project_sets(
         kept = times <= (days or float("inf"))
         if kept.any():
             sets.append(DataSet(f"{project.name} {name}", group or project.name, times[kept], counts[kept]))
-    notices = [*observation.notices, *project_notices(view)]
-    if not view.shipped and not sets:
-        notices.append(Notice("no_sets", "No release has a date, so none was compared. Set release_dates."))
+    notices = (*observation.notices, *project_notices(view))
     assumption = f"Each release's bugs by {bin} from its release day" + (
         f", for {days:,} days at most." if days else "."
     )
