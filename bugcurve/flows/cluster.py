@@ -25,7 +25,7 @@ def forecast_batch(work: Work, days: Days) -> list[StoredForecast]:
 def on_dask(address: str) -> Spread:
     """`address` is a scheduler's, or "local" for a cluster that lasts as long as the work."""
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError("Dask needs prefect-dask: install bugcurve with the `dask` extra.") from None
 

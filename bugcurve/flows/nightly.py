@@ -30,11 +30,11 @@ def nightly(config: str, project: str) -> State[Any]:
             project_turn(workspace.database, project, workspace.progress) as is_next,
         ):
             # Behind a sync of hours, waiting runs would take every process from the other projects.
-            skipped = Completed(name="Skipped", message=f"{project}: skipped, since another run is waiting already.")
-            state = _final_state(_run(workspace, [project], is_heard=True)) if is_next else skipped
+            if not is_next:
+                return reported(Completed(name="Skipped", message=f"{project}: skipped, as another run is waiting."))
+            return reported(_final_state(_run(workspace, [project], is_heard=True)))
     except BugcurveError as error:
-        state = Failed(message=f"{project}: {error}")
-    return reported(state)
+        return reported(Failed(message=f"{project}: {error}"))
 
 
 def run_by_hand(workspace: Workspace, names: list[str], is_heard: bool) -> RunResult:

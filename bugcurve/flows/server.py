@@ -80,6 +80,7 @@ def _server_process(kind: Literal["lasting", "temporary"], log_path: Path | None
 
 @contextmanager
 def connected_to(url: str) -> Iterator[None]:
+    from httpx import HTTPError, HTTPStatusError, InvalidURL
     from prefect.client.orchestration import get_client
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
@@ -89,14 +90,13 @@ def connected_to(url: str) -> Iterator[None]:
         try:
             with get_client(sync_client=True) as client:
                 client.hello().raise_for_status()  # unlike the health check, it needs the password
-        except Exception as error:
-            cause = f"HTTP {response.status_code}" if (response := getattr(error, "response", None)) else error
+            yield
+        except (HTTPError, InvalidURL) as error:
+            cause = f"HTTP {error.response.status_code}" if isinstance(error, HTTPStatusError) else error
             raise RunError(
                 f"Cannot use the Prefect server at {shown(url)}: {cause}. Check PREFECT_API_URL, and "
                 "PREFECT_API_AUTH_STRING if the server has a password; without them bugcurve starts its own."
             ) from None
-        try:
-            yield
         finally:
             # Left to the interpreter's exit, these would find the server gone and print tracebacks.
             EventsWorker.drain_all(_SECONDS_TO_FLUSH, at_exit=False)

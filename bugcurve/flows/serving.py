@@ -31,8 +31,11 @@ def serve_schedules(workspace: Workspace) -> None:
             handler.setLevel(logging.WARNING)  # only this process can tell of a run that crashed
     try:
         asyncio.run(_serve(workspace))
-    except* (RuntimeError, HTTPError):
-        raise RunError("The Prefect server stopped answering. Start `bugcurve serve` again once it is back.") from None
+    except (RuntimeError, ExceptionGroup) as error:  # how the runner gives up
+        cause: BaseException = error
+        while isinstance(cause, BaseExceptionGroup):
+            cause = cause.exceptions[0]
+        raise RunError(f"The schedules stopped: {cause}. Check the Prefect server, and start them again.") from None
     workspace.progress("Stopped. The schedules are paused until the next `bugcurve serve`.")
 
 

@@ -21,29 +21,34 @@ class Change:
 Listener = Callable[[Sequence[Change]], None]
 
 
-def announce_changes(database: Database, project: str, listener: Listener | None) -> None:
+def announce_changes(database: Database, projects: Sequence[str], listener: Listener | None) -> None:
     """Tell `listener` what differs from the last it heard. If there is none, or it fails, the news keeps."""
     with announcing_lock(database):
-        with database.reading() as connection:
-            told = load_announced(connection, project)
-            snapshot = snapshots.load_project_snapshot(connection, project)
-            releases = snapshots.load_release_snapshots(connection, project)
-        if snapshot is None:
-            return
-        # Stale data makes every verdict unknown. That is one piece of news, not one for each release.
-        current = [] if snapshot.stale else [release.forecast for release in releases if release.is_current]
-        verdicts = {forecast.release: forecast.verdict for forecast in current}
-        known = Announced(told.stale, verdicts | told.verdicts)  # a release's first verdict is no change
-        if listener:
-            changes = [_flip(f, known.verdicts[f.release]) for f in current if f.verdict != known.verdicts[f.release]]
-            if snapshot.stale and not told.stale:
-                changes.append(_gone_stale(snapshot))
-            if changes:
-                listener(changes)
-            known = Announced(snapshot.stale, told.verdicts | verdicts)
-        if known != told:
-            with database.writing() as connection:
-                save_announced(connection, project, known)
+        for project in projects:
+            _announce(database, project, listener)
+
+
+def _announce(database: Database, project: str, listener: Listener | None) -> None:
+    with database.reading() as connection:
+        told = load_announced(connection, project)
+        snapshot = snapshots.load_project_snapshot(connection, project)
+        releases = snapshots.load_release_snapshots(connection, project)
+    if snapshot is None:
+        return
+    # Stale data makes every verdict unknown. That is one piece of news, not one for each release.
+    current = [] if snapshot.stale else [release.forecast for release in releases if release.is_current]
+    verdicts = {forecast.release: forecast.verdict for forecast in current}
+    known = Announced(told.stale, verdicts | told.verdicts)  # a release's first verdict is no change
+    if listener:
+        changes = [_flip(f, known.verdicts[f.release]) for f in current if f.verdict != known.verdicts[f.release]]
+        if snapshot.stale and not told.stale:
+            changes.append(_gone_stale(snapshot))
+        if changes:
+            listener(changes)
+        known = Announced(snapshot.stale, told.verdicts | verdicts)
+    if known != told:
+        with database.writing() as connection:
+            save_announced(connection, project, known)
 
 
 def _flip(forecast: StoredForecast, previous: str) -> Change:

@@ -70,7 +70,7 @@ def run_projects(
     perform: Perform = directly,
     listener: Listener | None = None,
 ) -> RunResult:
-    outcomes = []
+    outcomes: list[ProjectOutcome] = []
     for name in names:
         progress("Projects", len(outcomes), len(names))
         outcomes.append(_ProjectRun(Project(config.project(name), database), progress, perform).run())
@@ -89,7 +89,7 @@ def run_projects(
         return True
 
     published = for_all("publish", "the report", lambda: publish(config, database, progress))
-    for_all("announce", "changes", lambda: [announce_changes(database, name, listener) for name in names])
+    for_all("announce", "changes", lambda: announce_changes(database, names, listener))
     return RunResult(outcomes, errors, config.output / "index.html" if published else None)
 
 

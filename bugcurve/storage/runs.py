@@ -89,6 +89,6 @@ def last_failure(connection: sa.Connection, project: str, kind: Kind) -> Run | N
 
 
 def _last(connection: sa.Connection, **wanted: str) -> Run | None:
-    query = sa.select(runs.c["kind", "started", "finished", "outcome", "error"]).filter_by(**wanted)
+    query = sa.select(*runs.c["kind", "started", "finished", "outcome", "error"]).filter_by(**wanted)
     row = connection.execute(query.order_by(runs.c.id.desc()).limit(1)).first()
     return Run(*row) if row else None

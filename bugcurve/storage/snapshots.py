@@ -101,15 +101,15 @@ def _replace_bins(connection: sa.Connection, project: str, releases: list[str], 
     query = _bins_of(project).where(release_counts.c.release.in_(releases))
     stored = {StoredBin(*row) for row in connection.execute(query)}
     if gone := stored.difference(bins):
-        key = {name: sa.bindparam(name) for name in ("release", "bin", "first_day")}
-        deletion = release_counts.delete().filter_by(project=project, **key)
+        key = ("release", "bin", "first_day")
+        deletion = release_counts.delete().filter_by(project=project, **{name: sa.bindparam(name) for name in key})
         connection.execute(deletion, [{name: getattr(row, name) for name in key} for row in gone])
     if new := [{"project": project, **row._asdict()} for row in bins if row not in stored]:
         connection.execute(release_counts.insert(), new)
 
 
-def _bins_of(project: str) -> sa.Select[Any]:
-    return sa.select(release_counts.c[StoredBin._fields]).where(release_counts.c.project == project)
+def _bins_of(project: str) -> sa.Select[*tuple[Any, ...]]:
+    return sa.select(*release_counts.c[StoredBin._fields]).where(release_counts.c.project == project)
 
 
 def load_project_snapshot(connection: sa.Connection, project: str) -> ProjectSnapshot | None:

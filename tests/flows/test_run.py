@@ -9,6 +9,7 @@ from pathlib import Path
 from runpy import run_path
 
 import httpx
+import psutil
 import pytest
 from markdown_it import MarkdownIt
 
@@ -27,6 +28,13 @@ AWKWARD = "<!channel> </script>|[x](https://example.org) **{b}** \x1b[2J"
 
 def today():
     return datetime.now(UTC).date()
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @pytest.fixture
@@ -145,7 +153,7 @@ def test_bad_input_is_refused_before_prefect_starts(cli, tmp_path, arguments, pr
     assert (told.code, message in told.stderr, (tmp_path / ".bugcurve-prefect").exists()) == (2, True, False)
 
 
-def test_a_first_run_needs_no_server_and_leaves_none_and_no_noise(start, tmp_path):
+def test_a_first_run_needs_no_server_and_leaves_none_even_when_killed(start, tmp_path):
     write_config(tmp_path, {"app": exported(tmp_path)})
     user, scratch = tmp_path / "user", tmp_path / "scratch"
     user.mkdir()
@@ -159,6 +167,12 @@ def test_a_first_run_needs_no_server_and_leaves_none_and_no_noise(start, tmp_pat
     assert run.log.endswith(f"Report: {tmp_path / 'reports' / 'index.html'}\n")
     assert not re.search(r"Traceback|\wWarning|\| (INFO|ERROR|WARNING)", run.log)
     assert (server.is_running(), proxy.requests, [*user.iterdir()], [*scratch.iterdir()]) == (False, [], [], [])
+
+    killed = start("bugcurve", "run", TMPDIR=str(scratch))
+    [orphan] = eventually(lambda: [*scratch.glob("*/prefect.db")] and killed.children)
+    killed.process.kill()
+    eventually(lambda: has_ended(orphan))
+    assert [*scratch.iterdir()] == []
 
 
 def test_commands_without_a_flow_do_not_import_prefect(tmp_path):
