@@ -114,6 +114,7 @@ class _Sync:
     def _finish(self, releases: Sequence[Release], facts: SourceFacts, fingerprint: str | None) -> SyncResult:
         was_full = self._state.full_scan_started is not None
         retired, superseded = self._review_full_scan() if was_full else (0, False)
+        self._note_lost_releases(releases)
         state = replace(self._state, last_complete_sync=self._started, facts=facts, fingerprint=fingerprint)
         if was_full:
             state = replace(
@@ -133,12 +134,20 @@ class _Sync:
             stored = trackers.count_issues(connection, self._name)
         return SyncResult(self._name, self._fetched, stored, retired, was_full, [*facts.notices, *self._warnings])
 
+    def _note_lost_releases(self, releases: Sequence[Release]) -> None:
+        """Only a warning, since a narrower `release_pattern` has the same effect."""
+        stored = {release.name for release in self._context.stored_releases}
+        gone = len(stored - {release.name for release in releases})
+        if gone > 1 and not _is_plausible(gone, len(stored)):
+            message = f"{gone:,} of {len(stored):,} releases are no longer listed. Check that their list is whole."
+            self._warnings.append(Notice("releases_gone", message))
+
     def _review_full_scan(self) -> tuple[int, bool]:
         """How many counted issues the scan lacks, and whether equal ids in the two mean the same issue."""
         name, scan = self._name, self._state.scan
         with self._database.reading() as connection:
             held = trackers.count_issues(connection, name)
-            gone = held - trackers.count_seen_again(connection, name, scan)
+            gone = len(trackers.ids_not_seen_again(connection, name, scan))
             found_any = True
             if self._repointed or not _is_plausible(gone, held):
                 found = [*trackers.openings(connection, name, scan + 1)]

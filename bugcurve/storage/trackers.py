@@ -1,7 +1,7 @@
 """What was fetched from each project's tracker: issues, releases, and how far the sync has come.
 
 Full scans are numbered, and each writes its own rows beside the counted ones. When it is complete and accepted, the
-state's `scan` moves on to it in one step. Rows left under earlier numbers are the retired issues.
+state's `scan` moves on to it in one step. Rows under lower numbers are the retired issues.
 """
 
 from collections.abc import Iterable
@@ -124,15 +124,11 @@ def count_issues(connection: sa.Connection, project: str) -> int:
     return connection.execute(sa.select(sa.func.count()).where(_counted(project))).scalar_one()
 
 
-def _seen_again(project: str, scan: int) -> sa.ColumnElement[bool]:
-    later = issues.alias("later")
-    return issues.c.id.in_(sa.select(later.c.id).where(later.c.project == project, later.c.scan == scan + 1))
-
-
-def count_seen_again(connection: sa.Connection, project: str, scan: int) -> int:
-    """How many issues of `scan` the next one has too."""
-    query = sa.select(sa.func.count()).where(_of_scan(project, scan), _seen_again(project, scan))
-    return connection.execute(query).scalar_one()
+def ids_not_seen_again(connection: sa.Connection, project: str, scan: int) -> list[str]:
+    """Of the issues of `scan`, those that the next one lacks."""
+    # Not a join: PostgreSQL has no statistics on so fresh a scan, and would compare every pair of rows.
+    earlier, later = (sa.select(issues.c.id).where(_of_scan(project, number)) for number in (scan, scan + 1))
+    return [*connection.scalars(earlier.except_(later))]
 
 
 def openings(connection: sa.Connection, project: str, scan: int) -> Iterable[tuple[str, str, datetime]]:
@@ -141,8 +137,11 @@ def openings(connection: sa.Connection, project: str, scan: int) -> Iterable[tup
 
 
 def drop_superseded(connection: sa.Connection, project: str, scan: int) -> None:
-    """Of `scan`, keep only the issues that the next one lacks: the retired ones."""
-    connection.execute(issues.delete().where(_of_scan(project, scan), _seen_again(project, scan)))
+    """Of `scan`, keep only the issues that the next one lacks."""
+    if gone := [{"gone": issue_id} for issue_id in ids_not_seen_again(connection, project, scan)]:
+        set_aside = issues.update().where(_of_scan(project, scan), issues.c.id == sa.bindparam("gone"))
+        connection.execute(set_aside.values(scan=-scan), gone)
+    drop_scan(connection, project, scan)
 
 
 def drop_scan(connection: sa.Connection, project: str, scan: int) -> None:

@@ -166,6 +166,17 @@ def test_the_same_tracker_at_a_new_address_keeps_its_issues_and_its_guard(mirror
     assert (result.stored, result.retired, result.warnings) == (40, 0, [])
 
 
+def test_the_loss_of_most_releases_gets_a_warning(mirror_of):
+    mirror = mirror_of(FakeJiraServer())
+    for minor in range(6):
+        mirror.tracker.add_release(f"1.{minor}")
+    mirror.sync()
+    del mirror.tracker.versions[5:]
+    assert mirror.sync().warnings == []
+    del mirror.tracker.versions[1:]
+    assert [warning.message[:15] for warning in mirror.sync().warnings] == ["4 of 5 releases"]
+
+
 def export(folder, count, **last):
     issues = [{"created": f"{LONG_AGO + timedelta(days=at)}", "affects_versions": ["1.0"]} for at in range(count)]
     return write_export(folder, [*issues[:-1], issues[-1] | last], {"1.0": "2020-01-01"})

@@ -55,10 +55,9 @@ def rejection(settings: JiraSettings, refusal: RefusalError) -> RunError:
     variable = settings.token_variable
     if not settings.token():
         return RunError(f"{refusal}: it needs a login. Set {variable}, and for JIRA Cloud also {_EMAIL_VARIABLE}.")
-    email = "to belong to the account in" if secret(_EMAIL_VARIABLE) else "its account's address in"
     return RunError(
-        f"{refusal}: the token in {variable} was rejected. Put a valid one there. JIRA Cloud needs the token "
-        f"{email} {_EMAIL_VARIABLE}, and a scoped token to have read:jira-work and read:jira-user."
+        f"{refusal}: the token in {variable} was rejected. Put a valid one there. On JIRA Cloud, {_EMAIL_VARIABLE} "
+        "must hold its account's address, and a scoped token needs read:jira-work and read:jira-user."
     )
 
 
