@@ -19,6 +19,11 @@ from bugcurve.settings import ConfigPath, Name, Settings
 
 DEFAULT_FILE_NAME = "bugcurve.toml"
 _SECRET_KEYS = {"token", "password", "api_token", "api_key", "secret", "email"}
+_TOML_HINTS = {
+    "\\": " Put Windows paths and patterns in single quotes.",
+    "“”‘’": " Replace its curly quotes with straight ones.",
+    "\u00a0": " Replace its non-breaking spaces, which pasting from a web page leaves, with plain ones.",
+}
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 
@@ -98,8 +103,8 @@ def parse_config(text: str, path: Path) -> Config:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = " Put Windows paths and patterns in single quotes." if "\\" in text else ""
-        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+        hints = "".join(hint for marks, hint in _TOML_HINTS.items() if any(mark in text for mark in marks))
+        raise InputError(f"{path} is not valid TOML: {error}.{hints}") from None
     _refuse_unknown_keys(document, [*Locations.model_fields, "projects"], path, "")
     locations = _validated(Locations, document, path, "")
     tables = document.get("projects", {})

@@ -32,6 +32,8 @@ def test_a_code_page_is_refused_with_its_line(tmp_path):
         (PROJECT + "confidence = 80", "projects.app.confidence should be less than 1"),
         (PROJECT + "release_pattern = '('", "projects.app.release_pattern is not a regular expression"),
         (PROJECT + 'release_pattern = "\\d"', "not valid TOML.*single quotes"),
+        (PROJECT + "timezone = “UTC”", "not valid TOML.*curly quotes"),
+        (PROJECT + "closed_only =\u00a0true", "not valid TOML.*non-breaking spaces"),
         (PROJECT + 'schedule = "nightly"', "projects.app.schedule is not a cron schedule"),
         (PROJECT + "release_dates = { 1.2.0 = 2020-01-01 }", "projects.app.release_dates needs quotes"),
         (PROJECT + 'output = "site"', "Move it to the top"),
