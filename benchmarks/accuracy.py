@@ -3,6 +3,8 @@
 Usage: python -m benchmarks.accuracy [DATA_DIR]
 """
 
+from datetime import date
+
 import numpy as np
 
 from benchmarks.calibrate.cases import LEAST_TO_SCORE, SCORED_CUT, series_cases
@@ -11,7 +13,28 @@ from benchmarks.histories import data_dir_argument, histories, published_series,
 from bugcurve.forecast import constants
 from bugcurve.forecast.backtest import count_records, replay, settling_record, shipping_record
 from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.timing import allowance
 from bugcurve.forecast.trials import trials
+
+_YEARS_AHEAD = 3 * 365
+
+
+def ready_date_scores(replays, settings):
+    """Against the day each release really settled, where three years and a support window have been seen."""
+    outcomes = []
+    for each in replays:
+        trial, ready = each.trial, each.forecast.readiness.ready_date
+        dated = trial.moment == "released" and ready and not each.forecast.open_blockers
+        if dated and trial.followed_by(_YEARS_AHEAD + settings.support_days) is not None:
+            opened = trial.hindsight.release(trial.release.name).bugs.opened
+            days = trial.view.day.toordinal() + np.arange(_YEARS_AHEAD + 1)
+            found, in_all = (np.searchsorted(opened, days + ahead, "right") for ahead in (0, settings.support_days))
+            settled = days[in_all - found <= allowance(found, settings.share_found)]
+            day = date.fromordinal(settled[0]) if len(settled) else date.max
+            if day > trial.view.day:
+                outcomes.append((ready.earliest <= day <= (ready.latest or date.max), day <= ready.median))
+    held, sooner = np.mean(outcomes, axis=0) if outcomes else (np.nan, np.nan)
+    return {"cases": len(outcomes), "coverage_80": held, "settled_by_median": sooner}
 
 
 def main():
@@ -33,6 +56,7 @@ def main():
             calls = getattr(settling, method)
             wrong, known = calls.wrongly_ready / max(calls.called_ready, 1), calls.recognised / max(settling.settled, 1)
             show(method, {"wrongly_ready": wrong, "ready_recognised": known})
+        show("ready date", ready_date_scores(replays, settings))
     for stage in ("unreleased", "current"):
         if shipping := shipping_record([each for each in replays if each.forecast.stage == stage]):
             print(f"shipping, {stage}: {shipping.releases} cases")

@@ -29,10 +29,9 @@ from bugcurve.forecast.trials import months_before, trials
 
 RULES = [
     TargetRule(rate_slack=slack, open_quantile=backlog, found_quantile=found)
-    for slack, backlog, found in product((2, 3), (0.5, 0.75, 1.0), (0.25, 0.5))
+    for slack, backlog, found in product((2, 3), (0.5, 0.75, 0.9), (0.25, 0.5))
 ]
-# Passing a release three months early is as bad as holding this many back on the day.
-_COST_OF_EARLY = 4
+_MOST_PASSED_EARLY = 0.08
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,13 @@ def _passes(trial):
 
 
 def learn_rule(cases, start):
-    return max(RULES, key=lambda rule: np.sum([case.passed[rule] for case in cases], axis=0) @ (1, -_COST_OF_EARLY))
+    """The rule that passes the most releases on their eve, among those that pass few three months early."""
+
+    def merit(rule):
+        eve, early = np.mean([case.passed[rule] for case in cases], axis=0)
+        return -max(early, _MOST_PASSED_EARLY), eve
+
+    return max(RULES, key=merit)
 
 
 def gate_scores(cases, rules):

@@ -6,6 +6,7 @@ from typing import get_args
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from bugcurve.defects import ProjectView, project_notices
 from bugcurve.forecast.documents import SCHEMA_VERSION, BugCount, Forecast
@@ -116,15 +117,14 @@ def _count_record(question: Question, replays: Sequence[Replay]) -> CountRecord 
         active_cases=int(active.sum()),
         forecast=ours,
         baseline=theirs,
-        best_curve=accuracy(scipy.stats.poisson.ppf(LEVELS, by_curve[:, None])),
+        best_curve=accuracy(np.asarray(scipy.stats.poisson.ppf(LEVELS, by_curve[:, None]))),
         error_vs_baseline=round(ours.error / theirs.error, 3) if theirs.error else None,
     )
 
 
 def baseline_quantiles(question: Question, last_30_days: Array, horizon_days: int) -> Array:
     size, mean = _BASELINE_SIZE[question], last_30_days * horizon_days / MONTH + _BASELINE_FLOOR
-    quantiles: Array = scipy.stats.nbinom.ppf(LEVELS, size, size / (size + mean[:, None]))
-    return quantiles
+    return np.asarray(scipy.stats.nbinom.ppf(LEVELS, size, size / (size + mean[:, None])))
 
 
 def quantile_loss(actual: Array, quantiles: Array) -> Array:
@@ -148,8 +148,8 @@ def settling_record(replays: Sequence[Replay], settings: ReadinessSettings) -> S
         return None
     settled, probability, by_curve = map(np.array, zip(*cases, strict=True))
 
-    def calls(ready: Array) -> Calls:
-        right = np.count_nonzero(ready * settled)
+    def calls(ready: NDArray[np.bool_]) -> Calls:
+        right = np.count_nonzero(ready & settled)
         return Calls(called_ready=int(ready.sum()), wrongly_ready=int(ready.sum() - right), recognised=int(right))
 
     return SettlingRecord(

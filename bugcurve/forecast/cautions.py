@@ -7,10 +7,9 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Freshness
-from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.rates import MONTH, YEAR, count_in_last
 from bugcurve.records import Notice
 
-_YEAR = 365
 _ENOUGH = 10  # Fewer issues than this prove nothing.
 _STARK = 10  # So many times more, or fewer, than usual.
 
@@ -50,13 +49,14 @@ def _bulk_import(view: ProjectView, release: ReleaseView) -> Notice | None:
 
 
 def _mostly_unversioned(view: ProjectView, release: ReleaseView) -> Notice | None:
-    days, last = max(release.days, _YEAR), view.day.toordinal()
-    bugs, unversioned = (count_in_last(days, each.opened, last) for each in (view.bugs, view.unversioned))
+    bugs, unversioned = (
+        count_in_last(YEAR, each.opened, view.day.toordinal()) for each in (view.bugs, view.unversioned)
+    )
     if bugs < _ENOUGH or 2 * unversioned <= bugs:
         return None
     return Notice(
         "mostly_unversioned",
-        f"{unversioned:,} of the project's {bugs:,} bugs of the last {days:,} days name no version, so this release "
+        f"{unversioned:,} of the project's {bugs:,} bugs of the last year name no version, so a release "
         'may have many more than are counted. Have reporters name the version, or set attribution = "window".',
     )
 
@@ -67,7 +67,7 @@ def _tracker_quiet(view: ProjectView, release: ReleaseView) -> Notice | None:
         return None
     # From the last few issues rather than the very last: a tracker that was left still gets strays.
     days = max(MONTH, last - int(opened[max(len(opened) - 3, 0)]))
-    before = min(_YEAR, last - days + 1 - int(opened[0]))
+    before = min(YEAR, last - days + 1 - int(opened[0]))
     usual = count_in_last(before, opened, last - days) / max(before, MONTH) * days
     lately = count_in_last(days, opened, last)
     if usual < _ENOUGH or lately * _STARK > usual:
@@ -84,7 +84,7 @@ def _label_is_recent(view: ProjectView, release: ReleaseView) -> Notice | None:
     if len(bugs) < _ENOUGH:
         return None
     first = int(bugs[len(bugs) // 50])  # A few old issues get labelled in hindsight.
-    if first <= min(release.start.toordinal(), view.day.toordinal() - _YEAR):
+    if first <= min(release.start.toordinal(), view.day.toordinal() - YEAR):
         return None
     bugs_before, issues_before = int(np.searchsorted(bugs, first)), int(np.searchsorted(issues, first))
     expected = issues_before * (len(bugs) - bugs_before) / (len(issues) - issues_before)

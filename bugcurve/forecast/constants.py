@@ -9,7 +9,7 @@ class Tuning:
     """How evidence becomes an outlook, for one kind of series."""
 
     curve_share: float
-    """The power of the curves' rate in a scenario's; the recent rate has the rest."""
+    """The power of the curves' rate in a scenario's, given ample data; the recent rate has the rest."""
     level: float = 0.0
     """Added to the log rate."""
     level_by: Mapping[str, float] = field(default_factory=dict)
@@ -27,27 +27,27 @@ class Tuning:
 
 
 RELEASED = Tuning(
-    curve_share=0.26,
-    level=0.4,
-    level_by={"overtaken": -0.84, "new_rival": -0.34},
-    fade=1.22,
-    fade_spread=0.41,
-    fade_by={"shelf_life": -1.04},
-    level_variance=0.23,
-    sampling_share=0.49,
+    curve_share=1.0,
+    level=0.39,
+    level_by={"overtaken": -0.8, "new_rival": -0.32, "silence": -1.71},
+    fade=1.38,
+    fade_spread=0.46,
+    fade_by={"shelf_life": -0.97},
+    level_variance=0.21,
+    sampling_share=0.69,
 )
 UNRELEASED = Tuning(
-    curve_share=0.28,
-    level=0.12,
-    level_by={"overtaken": -0.55, "attention": -0.46, "tracker_surge": -0.4},
-    fade_spread=1.04,
+    curve_share=0.24,
+    level=0.1,
+    level_by={"overtaken": -0.55, "attention": -0.45, "tracker_surge": -0.39},
+    fade_spread=1.08,
     level_variance=0.23,
-    sampling_share=0.81,
+    sampling_share=0.85,
 )
 WINDOW = Tuning(
-    curve_share=0.1, level_by={"tracker_surge": -0.2}, fade_spread=0.11, level_variance=0.02, sampling_share=1.0
+    curve_share=0.1, level_by={"tracker_surge": -0.2}, fade_spread=0.25, level_variance=0.01, sampling_share=1.04
 )
-SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.15}, fade=0.6, level_variance=0.33)
+SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.19}, fade=0.57, level_variance=0.32)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,8 +62,8 @@ class AfterShipping:
     """Of the rate, relative to its square."""
 
 
-AFTER_VERSION = AfterShipping(level=0.3, run_up_power=0.5, variance=0.8)
-AFTER_WINDOW = AfterShipping(level=0.0, run_up_power=0.8, variance=0.2)
+AFTER_VERSION = AfterShipping(level=0.26, run_up_power=0.48, variance=0.45)
+AFTER_WINDOW = AfterShipping(level=0.0, run_up_power=1.1, variance=0.1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,4 +76,4 @@ class TargetRule:
     found_quantile: float
 
 
-TARGET_RULE = TargetRule(rate_slack=3, open_quantile=1.0, found_quantile=0.5)
+TARGET_RULE = TargetRule(rate_slack=3, open_quantile=0.9, found_quantile=0.5)

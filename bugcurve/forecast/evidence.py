@@ -10,13 +10,13 @@ from bugcurve.forecast import constants, signals
 from bugcurve.forecast.constants import Tuning
 from bugcurve.forecast.outlook import MIDDLES, SCENARIOS, Evidence
 from bugcurve.forecast.posterior import PRIOR_BUGS, Posterior, burstiness, weigh
-from bugcurve.forecast.rates import calmed, daily, discounted
+from bugcurve.forecast.rates import YEAR, calmed, daily, discounted
 from bugcurve.models.curve import Array
 
 SERIES_SPAN = 180.0
 """A bare series is rescaled to this many days, so that its time unit does not matter."""
 
-_DEEPEST_FALL = -6.0  # A curve's log rate runs to minus infinity; real bugs never quite stop.
+_DEEPEST_FALL = -2.5  # A curve's log rate runs to minus infinity; real bugs never quite stop.
 _CURVE_HALF_LIFE = 120
 _CURVE_TEMPERATURE = 3
 _DAYS_TO_HALF_TRUST = 14  # A curve through a few days says little about months.
@@ -30,15 +30,15 @@ _SERIES_RECENT_HALF_LIFE = SERIES_SPAN / 10
 class Kind:
     """Each stage of a release has its own kind of future."""
 
-    name: str
     horizon_days: int
     recent_half_life: int
     tuning: Tuning
+    bugs_to_half_trust: int = 0  # the curves get half their share on this many bugs
 
 
-RELEASED = Kind("released", 90, 30, constants.RELEASED)
-UNRELEASED = Kind("unreleased", 30, 10, constants.UNRELEASED)
-WINDOW = Kind("windows", 30, 20, constants.WINDOW)
+RELEASED = Kind(horizon_days=90, recent_half_life=30, tuning=constants.RELEASED, bugs_to_half_trust=60)
+UNRELEASED = Kind(horizon_days=30, recent_half_life=10, tuning=constants.UNRELEASED)
+WINDOW = Kind(horizon_days=30, recent_half_life=20, tuning=constants.WINDOW)
 
 
 def kind_of(release: ReleaseView) -> Kind:
@@ -51,24 +51,33 @@ def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence,
     span = max(release.days, 1)
     counts = calmed(daily(release.bugs.opened, last, span))
     ends = np.arange(1.0, span + 1)
-    if kind is WINDOW:
-        # A window's bugs are the project's, which did not start afresh with it.
-        known = view.bugs.opened
-        recent = daily(known, last, max(min(last + 1 - known[0], 365) if len(known) else 0, _RUN_UP_DAYS))
-    else:
-        run_up = max(_RUN_UP_DAYS - span, 0)
-        recent = np.r_[daily(release.named.opened, last - span, run_up), daily(release.bugs.opened, last, span)]
-    bursts = burstiness(np.arange(1.0, len(recent) + 1), calmed(recent), _CURVE_HALF_LIFE, merge=7)
+    recent = calmed(_project_days(view) if kind is WINDOW else _release_days(release))
+    bursts = burstiness(np.arange(1.0, len(recent) + 1), recent, _CURVE_HALF_LIFE, merge=7)
     posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
+    bugs, days = discounted(recent, kind.recent_half_life)
     wanted = [*kind.tuning.level_by, *kind.tuning.fade_by]
     return _evidence(
         posterior,
-        *discounted(calmed(recent), kind.recent_half_life),
+        bugs,
+        days,
         bursts=bursts,
-        trust=span / (span + _DAYS_TO_HALF_TRUST),
+        trust=span
+        / (span + _DAYS_TO_HALF_TRUST)
+        * (1 - kind.bugs_to_half_trust / max(posterior.bugs + kind.bugs_to_half_trust, 1)),
         fade_time=span / 2 + _LEAST_FADE_DAYS,
         known={name: signals.SIGNALS[name](view, release) for name in wanted},
     ), posterior
+
+
+def _release_days(release: ReleaseView) -> Array:
+    run_up = daily(release.named.opened, release.start.toordinal() - 1, max(_RUN_UP_DAYS - release.days, 0))
+    return np.concatenate([run_up, release.daily_counts()])
+
+
+def _project_days(view: ProjectView) -> Array:
+    """A window's bugs are the project's, which did not start afresh with it."""
+    opened, last = view.bugs.opened, view.day.toordinal()
+    return daily(opened, last, int(np.clip(last + 1 - opened.min(initial=last), _RUN_UP_DAYS, YEAR)))
 
 
 def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:

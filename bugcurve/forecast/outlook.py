@@ -54,7 +54,8 @@ class Outlook:
         """The mean number of new bugs up to each of `days`."""
         knots = self.rates.shape[-1]
         spent = np.clip(np.asarray(days, dtype=float) - KNOTS[:knots, None], 0, _WIDTHS[:knots, None])
-        return self.rates @ spent
+        expected: Array = self.rates @ spent
+        return expected
 
     def negative_binomial(self, mean: Array) -> tuple[Array, Array]:
         """The size and the success probability of a count with this mean."""
@@ -65,8 +66,7 @@ class Outlook:
     def chance_within(self, limit: ArrayLike, mean: Array) -> Array:
         """In each scenario, the chance that a count with this mean is at most `limit`."""
         size, success = self.negative_binomial(mean)
-        chance: Array = scipy.special.betainc(size, np.floor(limit) + 1, success)
-        return chance
+        return np.asarray(scipy.special.betainc(size, np.floor(limit) + 1, success), dtype=float)
 
     def chance_of_at_most(self, bugs: float, days: float) -> float:
         return float(self.chance_within(bugs, self.expected([days])).mean())

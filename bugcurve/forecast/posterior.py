@@ -70,6 +70,7 @@ class Posterior:
     """Times and rates are in the unit of the series that was weighed."""
 
     span: float
+    bugs: float  # discounted by age
     weights: Array  # of each candidate
     log_rates_now: Array
 
@@ -97,7 +98,9 @@ def weigh(ends: Array, counts: Array, half_life: float, temperature: float) -> P
     bugs, log_exposure = recency @ binned, np.log(candidates.bin_means @ recency)
     log_weights = candidates.log_prior + (candidates.log_past @ (recency * binned) - bugs * log_exposure) / temperature
     weights = np.exp(log_weights - log_weights.max())
-    return Posterior(span, weights / weights.sum(), np.log(bugs + PRIOR_BUGS) - np.log(span) - log_exposure)
+    return Posterior(
+        span, float(bugs), weights / weights.sum(), np.log(bugs + PRIOR_BUGS) - np.log(span) - log_exposure
+    )
 
 
 def burstiness(ends: Array, counts: Array, half_life: float, merge: int) -> float:

@@ -6,6 +6,7 @@ from bugcurve.defects import Days
 from bugcurve.models.curve import Array
 
 MONTH = 30
+YEAR = 365
 _AROUND = np.ones(29)
 
 

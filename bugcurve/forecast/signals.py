@@ -8,9 +8,9 @@ import numpy as np
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.defects.versions import Version, parse_version
 from bugcurve.forecast.posterior import PRIOR_BUGS
-from bugcurve.forecast.rates import MONTH, calmed, daily, discounted
+from bugcurve.forecast.rates import MONTH, YEAR, calmed, daily, discounted
 
-_YEAR = 365
+_LONG_SILENCE = 120
 _USUAL_SHELF_LIFE = 100  # days; assumed until the project's own releases say otherwise
 _USUAL_WEIGHT = 5  # in bugs
 _SETTLING_IN_DAYS = 10  # keeps bugs of the release day itself from dominating a mean of logs
@@ -21,7 +21,7 @@ def shelf_life(view: ProjectView, release: ReleaseView) -> float:
     mentions = view.mentions
     age = mentions.opened - mentions.shipped[mentions.release]
     counted = (age >= 0) & (mentions.release != mentions.names.index(release.name))
-    recency = np.exp2((mentions.opened[counted] - view.day.toordinal()) / _YEAR)
+    recency = np.exp2((mentions.opened[counted] - view.day.toordinal()) / YEAR)
     log_ages = np.log((age[counted] + _SETTLING_IN_DAYS) / _USUAL_SHELF_LIFE)
     return float((recency * log_ages).sum() / (recency.sum() + _USUAL_WEIGHT))
 
@@ -41,6 +41,12 @@ def new_rival(view: ProjectView, release: ReleaseView) -> float:
     return float(2 ** ((newest - view.day).days / MONTH)) if newest > release.start else 0.0
 
 
+def silence(view: ProjectView, release: ReleaseView) -> float:
+    """The log of how far its silence outlasts what the recent rate can remember."""
+    last_heard = int(release.named.opened.max(initial=release.start.toordinal()))
+    return float(np.log(max((view.day.toordinal() - last_heard) / _LONG_SILENCE, 1)))
+
+
 def attention(view: ProjectView, release: ReleaseView) -> float:
     """Its recent bugs as a log ratio to the busiest version's. A version in the shadow tends to catch up."""
     mentions, last = view.mentions, view.day.toordinal()
@@ -54,14 +60,14 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
     opened, last = view.issues_opened, view.day.toordinal()
     if not len(opened):
         return 0.0
-    counts = calmed(daily(opened, last, min(last + 1 - opened[0], 2 * _YEAR)))
+    counts = calmed(daily(opened, last, min(last + 1 - opened[0], 2 * YEAR)))
     (lately, few_days), (before, many_days) = discounted(counts, 15), discounted(counts, 120)
     usual = before / many_days * few_days
     return float(np.log((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS)))
 
 
 SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
-    signal.__name__: signal for signal in (shelf_life, overtaken, new_rival, attention, tracker_surge)
+    signal.__name__: signal for signal in (shelf_life, overtaken, new_rival, silence, attention, tracker_surge)
 }
 
 _version = lru_cache(maxsize=4096)(parse_version)

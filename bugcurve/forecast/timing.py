@@ -13,11 +13,11 @@ from bugcurve.forecast.checks import open_blockers
 from bugcurve.forecast.documents import ReadyDate
 from bugcurve.forecast.outlook import Outlook
 from bugcurve.forecast.precedent import Targets
-from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.rates import MONTH, YEAR, count_in_last
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.models.curve import Array
 
-_DAYS = np.r_[0, np.geomspace(3, 3 * 365, 24).round()]
+_DAYS = np.r_[0, np.geomspace(3, 3 * YEAR, 24).round()]
 _RANGE = (0.1, 0.5, 0.9)
 _LEVEL_DRAWS = np.array([NormalDist().inv_cdf((at + 0.5) / 9) for at in range(9)])[:, None, None]
 _DAYS_TO_HALF_LEARN = 15  # how fast later forecasts come to see a rate that today's cannot
@@ -85,7 +85,7 @@ def _blockers_cleared(view: ProjectView, release: ReleaseView, allowed: int) -> 
     blocking = len(open_blockers(release))
     if blocking <= allowed:
         return np.ones(len(_DAYS))
-    closing = _closing_rate(view.bugs[view.bugs.blocker], view.day.toordinal(), 365)
+    closing = _closing_rate(view.bugs[view.bugs.blocker], view.day.toordinal(), YEAR)
     cleared: Array = scipy.special.bdtr(allowed, blocking, np.exp(-closing * _DAYS))
     return cleared
 

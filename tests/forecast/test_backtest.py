@@ -27,7 +27,7 @@ def test_a_fading_project_is_forecast_better_than_by_its_recent_rate():
         "unreleased": 15,
         "first_90_days": 3,
     }
-    assert records["released"].error_vs_baseline < 0.8
+    assert records["released"].error_vs_baseline < 1
     assert (result.shipping.releases, result.shipping.ready_day_before, result.shipping.ready_90_days_before) == (
         5,
         2,

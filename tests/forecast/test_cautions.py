@@ -21,7 +21,7 @@ def test_ordinary_projects_get_no_warning():
     ("issues", "code", "figure"),
     [
         (STEADY + bugs("1.0", [100] * 80), "bulk_import", "81 of its 280 bugs were opened on one day, 2020-04-10"),
-        (STEADY + bugs(None, range(400)), "mostly_unversioned", "400 of the project's 600 bugs"),
+        (STEADY + bugs(None, range(400)), "mostly_unversioned", "365 of the project's 547 bugs"),
         (STEADY[:150] + TASKS[:300], "tracker_quiet", "gone quiet"),
         (STEADY[:150] + TASKS[:300] + TASKS[-1:], "tracker_quiet", "gone quiet"),
     ],

@@ -39,12 +39,13 @@ def test_an_open_blocker_holds_back_a_settled_release(closed_only):
     assert forecast(project, "1.0", 500, max_open_blockers=1).readiness.verdict == "ready"
 
 
-def test_the_ready_date_brackets_the_day_it_settles():
-    ready = forecast(ledger(SETTLING, {"1.0": 0}), "1.0", 100).readiness.ready_date
-    settled = SETTLING[int(0.95 * len(SETTLING))].created.date()
-    assert on(100) < ready.earliest <= ready.median
-    assert ready.earliest <= settled + (on(90) - on(0))
-    assert ready.latest is None or settled <= ready.latest
+@pytest.mark.parametrize("day", [100, 200])
+def test_the_range_for_the_ready_date_holds_the_day_the_verdict_turns(day):
+    project = ledger(SETTLING, {"1.0": 0})
+    turns = next(at for at in range(200, 700, 20) if forecast(project, "1.0", at).readiness.verdict == "ready")
+    ready = forecast(project, "1.0", day).readiness.ready_date
+    assert on(day) < ready.earliest <= on(turns) <= (ready.latest or on(day + 1095))
+    assert ready.earliest < ready.median
 
 
 @pytest.mark.parametrize("day", [60, 150, 220, 300, 500])

@@ -41,10 +41,10 @@ def forecast(
         else:
             forecasts = [workspace.forecast(project, release, as_of, horizon)]
         view = workspace.project(project).observation().view(None if as_of is None else as_day(as_of))
-    notices = [notice for each in forecasts for notice in each.warnings] or project_notices(view)
-    for message in dict.fromkeys(notice.message for notice in notices):
-        terminal.warn(message)
+    _print_warnings(forecasts)
     if not forecasts:
+        for notice in project_notices(view):
+            terminal.warn(notice.message)
         terminal.warn(f"{project} has no current release with bugs on {view.day}. Name one with --release.")
     if as_json:
         terminal.print_json([each.to_dict() for each in forecasts] if release is None else forecasts[0].to_dict())
@@ -54,6 +54,13 @@ def forecast(
         _print_many(forecasts)
     if check and {each.readiness.verdict for each in forecasts} != {"ready"}:
         raise typer.Exit(NOT_READY)
+
+
+def _print_warnings(forecasts: Sequence["Forecast"]) -> None:
+    """Each once, naming the releases unless it concerns them all."""
+    for notice in dict.fromkeys(notice for each in forecasts for notice in each.warnings):
+        names = [terminal.plain(each.release) for each in forecasts if notice in each.warnings]
+        terminal.warn(notice.message if len(names) == len(forecasts) else f"{', '.join(names)}: {notice.message}")
 
 
 def _print_many(forecasts: Sequence["Forecast"]) -> None:
