@@ -50,7 +50,7 @@ def test_without_a_release_all_current_ones_are_listed(cli, workspace):
         (["--release", "2.0"], 3),
         (["--release", "2.0", "--as-of", on(402)], 3),
         ([], 3),
-        (["--as-of", on(390)], 0),
+        (["--as-of", on(355)], 0),
         (["--as-of", on(-10)], 3),
     ],
     ids=["ready", "not ready", "unknown", "one of several", "all ready", "nothing to judge"],

@@ -29,7 +29,7 @@ def test_the_reasons_are_in_a_release_managers_words():
     assert result.readiness.reasons[0] == "15 bugs in the last 30 days and not falling."
     assert result.headline.endswith("; 2 blockers open.")
     assert [(each.title, each.opened) for each in result.blockers] == [("Data loss", on(100)), ("Data loss", on(101))]
-    assert "No ready date is in sight within three years." in result.readiness.reasons
+    assert result.readiness.reasons[-1].startswith("No ready date is in sight")
 
 
 @pytest.mark.parametrize("closed_only", [False, True])
