@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -12,12 +11,13 @@ from bugcurve.cli.options import ConfigOption
 from bugcurve.errors import BugcurveError
 from bugcurve.version import __version__
 
-COMMANDS = {
-    "Start": ("demo", "add"),
-    "Run": ("run", "serve", "backfill", "sync", "report", "status"),
-    "Ask": ("forecast", "counts", "backtest"),
-    "Study": ("fit", "compare", "gsrm", "survival"),
-}
+# In the order of the help: starting, running, asking, studying.
+COMMANDS = (
+    *("demo", "add"),
+    *("run", "serve", "backfill", "sync", "report", "status"),
+    *("forecast", "counts", "backtest"),
+    *("fit", "compare", "gsrm", "survival"),
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -41,10 +41,8 @@ def bugcurve(
     """
 
 
-for names in COMMANDS.values():
-    for name in names:
-        if find_spec(f"bugcurve.cli.commands.{name}"):
-            app.command(name)(getattr(import_module(f"bugcurve.cli.commands.{name}"), name))
+for name in COMMANDS:
+    app.command(name)(getattr(import_module(f"bugcurve.cli.commands.{name}"), name))
 
 
 def main(arguments: list[str] | None = None) -> None:
