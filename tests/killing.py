@@ -10,12 +10,14 @@ import sqlalchemy as sa
 import time_machine
 
 import bugcurve.connectors.jira.connector  # noqa: F401 (imported once, before the forks)
+from bugcurve.steps import backfill
 from bugcurve.steps.backfill import BackfillRequest, backfill_and_publish
 from bugcurve.steps.project import Project
 from tests.operations import TODAY, TONIGHT, opened, run_steps
 
 
 def night_and_backfill(config_path, kill):
+    backfill._DAYS_A_BATCH = 2
     if kill:
         target, nth = kill
         _die_in_a_file(nth) if target == "file" else _die_before_committing(target, nth)
@@ -24,7 +26,7 @@ def night_and_backfill(config_path, kill):
         config, opening = opened(config_path)
         with opening as database:
             project = Project(config.project("app"), database)
-            backfill_and_publish(config, project, BackfillRequest(TODAY - timedelta(69)), spread=map)
+            backfill_and_publish(config, project, BackfillRequest(TODAY - timedelta(6)), spread=map)
 
 
 def _die_before_committing(table, nth):

@@ -82,5 +82,5 @@ def eventually(check, seconds=180):
     deadline = time.monotonic() + seconds
     while not (result := check()):
         assert time.monotonic() < deadline, f"gave up waiting for line {check.__code__.co_firstlineno}"
-        time.sleep(0.2)
+        time.sleep(0.4)
     return result

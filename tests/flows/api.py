@@ -4,13 +4,22 @@ from dataclasses import dataclass
 
 import httpx
 
+from tests.operations import eventually
+
 
 @dataclass(frozen=True)
 class Api:
     url: str
 
     def post(self, path, **body):
-        return httpx.post(f"{self.url}{path}", json=body, timeout=60, trust_env=False).raise_for_status().json()
+        return self.request("POST", path, body).json()
+
+    def request(self, method, path, body=None):
+        def answer():
+            response = httpx.request(method, f"{self.url}{path}", json=body, timeout=60, trust_env=False)
+            return response.status_code != 503 and response  # its SQLite is busy; Prefect's client tries again too
+
+        return eventually(answer).raise_for_status()
 
     def deployments(self, config):
         """By project; the one for backfills has none."""

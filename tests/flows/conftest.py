@@ -21,9 +21,9 @@ BRISK = {
 }
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def prefect_server(tmp_path_factory):
-    """One real server for the session. Mark its tests `xdist_group("prefect")`, so that only one is started."""
+    """One real server for this folder. Mark its tests `xdist_group("prefect")`, so that only one is started."""
     folder = tmp_path_factory.mktemp("prefect")
     with ExitStack() as session:
         with pytest.MonkeyPatch.context() as patch:

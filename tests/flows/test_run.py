@@ -8,7 +8,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from runpy import run_path
 
-import httpx
 import psutil
 import pytest
 from markdown_it import MarkdownIt
@@ -116,7 +115,7 @@ def test_the_example_automation_notifies_of_a_flip_stale_data_and_a_failure(cli,
         assert failed.startswith("A bugcurve run failed. watched: ")
         assert stale.startswith(f"watched has had no complete sync since {today() - timedelta(9)}")
         for automation in api.post("/automations/filter"):
-            httpx.delete(f"{api.url}/automations/{automation['id']}", trust_env=False).raise_for_status()
+            api.request("DELETE", f"/automations/{automation['id']}")
 
 
 def test_a_backfill_is_a_flow_run_when_there_is_a_server(cli, api, tmp_path):

@@ -25,23 +25,27 @@ def found_in_summary(folder, project, release):
 
 def test_a_schedule_fires_twice_and_the_second_night_has_the_new_bugs(start, cli, tmp_path):
     with FakeJiraServer() as tracker:
-        settings = tracked(tracker, datetime.now(UTC).date(), schedule="*/15 * * * * *")
+        settings = tracked(tracker, datetime.now(UTC).date(), schedule=YEARLY)
         config = write_config(tmp_path, {"app": settings})
+        run_steps(config)
         # One run at a time, so that a loaded machine falls behind instead of piling them up.
         serve = start("bugcurve", "serve", PREFECT_RUNNER_PROCESS_LIMIT="1")
-        address = eventually(lambda: re.search(r"Prefect is at (\S+)\n(.|\n)*scheduled", serve.log))[1]
+        address = eventually(lambda: re.search(r"Prefect is at (\S+)\napp: scheduled", serve.log))[1]
         api = Api(f"{address}/api")
 
-        def nights():
-            return [run for run in api.ended_runs(config) if run["auto_scheduled"]]
+        def night(number):
+            eventually(lambda: serve.log.count("app as of") >= number)
+            return found_in_summary(tmp_path, "app", "2.0")
 
-        [first] = eventually(nights)
-        assert (first["state_name"], found_in_summary(tmp_path, "app", "2.0")) == ("Completed", 30)
-        for _ in range(5):
-            tracker.add_issue(affects_versions=["2.0"])
-        added = datetime.now(UTC)
-        later = eventually(lambda: [run for run in nights() if datetime.fromisoformat(run["start_time"]) > added])
-        assert (later[0]["state_name"], found_in_summary(tmp_path, "app", "2.0")) == ("Completed", 35)
+        tracker.add_issue(affects_versions=["2.0"])
+        write_config(tmp_path, {"app": settings | {"schedule": "*/5 * * * * *"}})
+        assert night(1) == 31
+        with tracker.lock:
+            for _ in range(5):
+                tracker.add_issue(affects_versions=["2.0"])
+        assert night(2) == 36
+        nights = eventually(lambda: (ended := api.ended_runs(config))[1:] and ended[:2])
+        assert [(run["state_name"], run["auto_scheduled"]) for run in nights] == [("Completed", True)] * 2
 
         assert "<html" in httpx.get(address, follow_redirects=True, headers={"Accept": "text/html"}).text
         assert running_server(tmp_path / ".bugcurve-prefect") == api.url
@@ -50,31 +54,39 @@ def test_a_schedule_fires_twice_and_the_second_night_has_the_new_bugs(start, cli
         children = serve.children
         serve.process.send_signal(signal.SIGTERM)
         assert serve.process.wait(120) == 0
-    assert "app as of" in serve.log
     assert "Traceback" not in serve.log
     assert [child for child in children if child.is_running()] == []
     assert running_server(tmp_path / ".bugcurve-prefect") is None
 
 
-def test_it_uses_the_users_server_makes_up_a_missed_night_and_follows_the_config(start, api, tmp_path):
-    projects = {name: exported(tmp_path) | {"schedule": YEARLY} for name in ("missed", "on time")}
-    projects["on time"] |= {"timezone": "Asia/Tokyo"}
-    config = write_config(tmp_path, projects)
+def test_it_uses_the_users_server_and_pauses_its_schedules_on_ctrl_c(start, api, tmp_path):
+    config = write_config(tmp_path, {"app": exported(tmp_path) | {"schedule": YEARLY, "timezone": "Asia/Tokyo"}})
+    run_steps(config)
+    serve = start("bugcurve", "serve")
+    eventually(lambda: api.deployments(config).get("app", {}).get("status") == "READY")
+    deployments = api.deployments(config)
+    schedule = deployments["app"]["schedules"][0]["schedule"]
+    assert (schedule["cron"], schedule["timezone"], deployments[None]["schedules"]) == (YEARLY, "Asia/Tokyo", [])
+    assert serve.children == []
+    serve.process.send_signal(signal.SIGINT)
+    assert serve.process.wait(120) == 0
+    assert [each["paused"] for each in api.deployments(config).values()] == [True, True]
+    assert "Traceback" not in serve.log
+
+
+def test_a_missed_night_is_due_at_once_and_a_removed_project_is_paused(cli, api, tmp_path, database_url):
+    projects = {name: exported(tmp_path) | {"schedule": YEARLY} for name in ("missed", "on time", "removed", "new")}
+    config = write_config(tmp_path, {name: projects[name] for name in ("missed", "on time")}, database=database_url)
     run_steps(config)
     with opened(config)[1] as database, database.writing() as connection:
         connection.execute(runs.update().filter_by(project="missed").values(started=datetime.now(UTC) - timedelta(370)))
-    serve = start("bugcurve", "serve")
-    [made_up] = eventually(lambda: api.ended_runs(config))
-    assert (made_up["parameters"]["project"], made_up["state_name"]) == ("missed", "Completed")
-    deployments = api.deployments(config)
-    schedule = deployments["on time"]["schedules"][0]["schedule"]
-    assert (schedule["cron"], schedule["timezone"], deployments[None]["schedules"]) == (YEARLY, "Asia/Tokyo", [])
+    write_config(tmp_path, projects, database=database_url)
+    assert cli("serve", "--work-pool", "idle").code == 0
+    ours = {"id": {"any_": [each["id"] for each in api.deployments(config).values()]}}
+    due = [run for run in api.post("/flow_runs/filter", deployments=ours) if not run["auto_scheduled"]]
+    assert {run["parameters"]["project"] for run in due} == {"missed", "removed", "new"}
 
-    write_config(tmp_path, {"missed": projects["missed"] | {"schedule": "0 3 1 1 *"}})
-    eventually(lambda: api.deployments(config)["on time"]["paused"])
-    assert api.deployments(config)["missed"]["schedules"][0]["schedule"]["cron"] == "0 3 1 1 *"
-
-    serve.process.send_signal(signal.SIGINT)
-    assert serve.process.wait(120) == 0
-    assert all(each["paused"] for each in api.deployments(config).values())
-    assert (len(api.ended_runs(config)), "Traceback" in serve.log) == (1, False)
+    del projects["removed"]
+    write_config(tmp_path, projects, database=database_url)
+    cli("serve", "--work-pool", "idle")
+    assert [name for name, each in api.deployments(config).items() if each["paused"]] == ["removed"]

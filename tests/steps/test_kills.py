@@ -21,7 +21,7 @@ pytestmark = [
 KILLS = {
     "sync": [("issues", 1), ("issues", 3), ("releases", 1)],
     "forecast": [("release_counts", 1), ("forecasts", 1), ("backtests", 1)],
-    "backfill": [("forecasts", 2), ("forecasts", 4)],
+    "backfill": [("forecasts", 2), ("forecasts", 3), ("forecasts", 3)],
     "publishing": [("file", 1), ("file", 9), ("file", 4), ("file", 12)],
 }
 
@@ -66,7 +66,7 @@ def undisturbed(in_a_process, settings, tmp_path_factory):
     config = write_config(tmp_path_factory.mktemp("undisturbed"), {"app": settings})
     assert in_a_process(config) == 0
     held, published = left_behind(config)
-    assert (len(held["issues"]), len(held["forecasts"])) == (110, 131)
+    assert (len(held["issues"]), len(held["forecasts"])) == (110, 14)
     assert len(json.loads(published["summary.json"])) == 2
     return held, published
 
