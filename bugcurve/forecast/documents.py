@@ -73,7 +73,7 @@ class ReadyDate(Document):
     earliest: date
     median: date
     latest: date | None
-    """Null if more than three years away."""
+    """Null if out of sight: over three years away for a released version, else over one."""
 
 
 class Check(Document):

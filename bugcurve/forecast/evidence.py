@@ -20,6 +20,7 @@ _DEEPEST_FALL = -2.5  # A curve's log rate runs to minus infinity; real bugs nev
 _CURVE_HALF_LIFE = 120
 _CURVE_TEMPERATURE = 3
 _DAYS_TO_HALF_TRUST = 14  # A curve through a few days says little about months.
+_BUGS_TO_HALF_TRUST = 60  # Only after release, where the curves have the largest share.
 _LEAST_FADE_DAYS = 60
 _RUN_UP_DAYS = 14  # Counted in the recent rate, so that a release has one on its first day.
 _SERIES_CURVE_HALF_LIFE = SERIES_SPAN / 2
@@ -33,10 +34,9 @@ class Kind:
     horizon_days: int
     recent_half_life: int
     tuning: Tuning
-    bugs_to_half_trust: int = 0  # the curves get half their share on this many bugs
 
 
-RELEASED = Kind(horizon_days=90, recent_half_life=30, tuning=constants.RELEASED, bugs_to_half_trust=60)
+RELEASED = Kind(horizon_days=90, recent_half_life=30, tuning=constants.RELEASED)
 UNRELEASED = Kind(horizon_days=30, recent_half_life=10, tuning=constants.UNRELEASED)
 WINDOW = Kind(horizon_days=30, recent_half_life=20, tuning=constants.WINDOW)
 
@@ -56,17 +56,12 @@ def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence,
     posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
     bugs, days = discounted(recent, kind.recent_half_life)
     wanted = [*kind.tuning.level_by, *kind.tuning.fade_by]
-    return _evidence(
-        posterior,
-        bugs,
-        days,
-        bursts=bursts,
-        trust=span
-        / (span + _DAYS_TO_HALF_TRUST)
-        * (1 - kind.bugs_to_half_trust / max(posterior.bugs + kind.bugs_to_half_trust, 1)),
-        fade_time=span / 2 + _LEAST_FADE_DAYS,
-        known={name: signals.SIGNALS[name](view, release) for name in wanted},
-    ), posterior
+    known = {name: signals.SIGNALS[name](view, release) for name in wanted}
+    trust = span / (span + _DAYS_TO_HALF_TRUST)
+    if kind is RELEASED:
+        trust *= posterior.bugs / (posterior.bugs + _BUGS_TO_HALF_TRUST)
+    fade_time = span / 2 + _LEAST_FADE_DAYS
+    return _evidence(posterior, bugs, days, bursts=bursts, trust=trust, fade_time=fade_time, known=known), posterior
 
 
 def _release_days(release: ReleaseView) -> Array:
@@ -89,9 +84,8 @@ def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:
     # A series that has risen and fallen goes on falling; one that dipped in the middle is apt to revive.
     fifths = by_day.reshape(5, -1).sum(axis=1)
     hump = np.log((fifths[1:-1].mean() + 1) / (fifths[[0, -1]].mean() + 1))
-    return _evidence(
-        posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump}
-    ), posterior
+    evidence = _evidence(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump})
+    return evidence, posterior
 
 
 def _evidence(

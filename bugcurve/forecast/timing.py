@@ -26,12 +26,13 @@ _DAYS_TO_HALF_LEARN = 15  # how fast later forecasts come to see a rate that tod
 @dataclass(frozen=True)
 class Timing:
     chances: Array  # of having been ready by each of _DAYS
+    sight_days: int  # no date is named beyond this
 
     def chance_by(self, days: int) -> float:
         return float(np.interp(days, _DAYS, self.chances))
 
     def ready_date(self, today: date) -> ReadyDate | None:
-        """Given that it is not ready today. None unless more likely than not within three years."""
+        """Given that it is not ready today. None unless the median is within sight."""
         now = self.chances[0]
         earliest, median, latest = (self._day_reaching(now + (1 - now) * share, today) for share in _RANGE)
         return ReadyDate(earliest=earliest, median=median, latest=latest) if earliest and median else None
@@ -41,7 +42,8 @@ class Timing:
         if after == len(_DAYS):
             return None
         around = slice(after - 1, after + 1)
-        return today + timedelta(max(math.ceil(np.interp(chance, self.chances[around], _DAYS[around])), 1))
+        days = max(math.ceil(np.interp(chance, self.chances[around], _DAYS[around])), 1)
+        return today + timedelta(days) if days <= self.sight_days else None
 
 
 def allowance(found: Array | int, share_found: float) -> Array:
@@ -53,7 +55,8 @@ def settling(view: ProjectView, release: ReleaseView, outlook: Outlook, settings
     so_far = outlook.expected(_DAYS)
     to_come = outlook.expected(_DAYS + settings.support_days) - so_far
     settled = outlook.chance_within(allowance(release.found + so_far, settings.share_found), to_come).mean(axis=0)
-    return Timing(np.maximum.accumulate(settled) * _blockers_cleared(view, release, settings.max_open_blockers))
+    cleared = _blockers_cleared(view, release, settings.max_open_blockers)
+    return Timing(np.maximum.accumulate(settled) * cleared, sight_days=3 * YEAR)
 
 
 def passing(
@@ -77,7 +80,8 @@ def passing(
     found = release.found + so_far
     passes = slow_enough & (still_open.round() <= targets.max_open_share * found + 1e-9) & (found >= targets.min_found)
     passed = np.logical_or.accumulate(passes, axis=-1).mean(axis=(0, 1))
-    return Timing(passed * _blockers_cleared(view, release, max_blockers))
+    # Before shipping, the model has been fitted only 90 days ahead.
+    return Timing(passed * _blockers_cleared(view, release, max_blockers), sight_days=YEAR)
 
 
 def _blockers_cleared(view: ProjectView, release: ReleaseView, allowed: int) -> Array:

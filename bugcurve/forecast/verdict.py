@@ -183,7 +183,7 @@ def _shortfall(check: Check, recent: str, looks_calm: bool) -> str:
 
 def _when(ready: ReadyDate | None) -> str:
     if ready is None:
-        return "No ready date is in sight: as things stand, it will probably not be ready within three years."
+        return "No ready date is in sight: nothing in its bugs so far shows when it will be ready."
     latest = f"between {ready.earliest} and {ready.latest}" if ready.latest else f"not before {ready.earliest}"
     return f"Expected to be ready around {ready.median}, and probably {latest}."
 
