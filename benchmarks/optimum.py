@@ -1,4 +1,4 @@
-"""Does the fitter find the optimum? A check too slow for every run: about 20 minutes for the full sample.
+"""Does the fitter find the optimum? A check too slow for every run: about 25 minutes for the full sample.
 
 Fits every model to every series by both methods, then compares the sum of squares on a sample with the best of
 50 SciPy searches over the papers' formulas. Exits 1 if a fit is missing or more than 0.5% worse.
