@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.series import simulated_series
 from bugcurve.models import DataSet
-from bugcurve.steps.studies import StudyData, folder_sets, project_periods, project_sets
+from bugcurve.studies import StudyData, folder_sets, project_periods, project_sets
 from tests.workspaces import real_project, synced_workspace
 
 APACHE = ("amq", "hadoop", "hdfs", "mapreduce", "yarn", "zookeeper")

@@ -46,7 +46,7 @@ def compare(
     """
     from bugcurve.models import GROWTH_CURVES, Thresholds
     from bugcurve.reports.studies.comparison import comparison_charts, comparison_notes, comparison_tables
-    from bugcurve.steps.studies import StudyData, folder_sets, project_sets
+    from bugcurve.studies import StudyData, folder_sets, project_sets
 
     thresholds = Thresholds(r2, ts, pre, train, min_bugs)
     if not sources:

@@ -43,7 +43,7 @@ def fit(
     """
     from bugcurve.forecast.wording import counted
     from bugcurve.reports.studies.fits import fit_tables, trend_sentence
-    from bugcurve.steps.studies import file_series, fit_series, release_series
+    from bugcurve.studies import file_series, fit_series, release_series
 
     if shared.is_file(context, source):
         series = file_series(source, **shared.reading_options(context))

@@ -39,7 +39,7 @@ def gsrm(
     Example: bugcurve gsrm zookeeper --fit-days 180 --html gsrm.html
     """
     from bugcurve.reports.studies.periods import period_charts, period_notes, period_tables
-    from bugcurve.steps.studies import file_series, project_periods, series_periods
+    from bugcurve.studies import file_series, project_periods, series_periods
 
     if shared.is_file(context, source):
         series = file_series(source, **shared.reading_options(context))

@@ -35,7 +35,7 @@ def survival(
     Example: bugcurve survival failures.csv --population 1880 --html survival.html
     """
     from bugcurve.reports.studies.survival import survival_charts, survival_notes, survival_tables
-    from bugcurve.steps.studies import component_survival, file_survival
+    from bugcurve.studies import component_survival, file_survival
 
     if shared.is_file(context, source):
         study = file_survival(source, population, **shared.reading_options(context))

@@ -12,7 +12,7 @@ from bugcurve.errors import InputError
 from bugcurve.models import GROWTH_CURVES, DataSet, Thresholds, compare_models
 from bugcurve.models.comparison import Comparison
 from bugcurve.records import Notice
-from bugcurve.steps.studies.series import arrivals, file_series
+from bugcurve.studies.series import arrivals, file_series
 
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
