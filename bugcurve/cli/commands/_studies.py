@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from bugcurve.reports.studies.sections import Chart, Table
     from bugcurve.steps.project import Project
 
-SourceArgument = Annotated[str, typer.Argument(metavar="FILE|PROJECT", help="A table, or a project in the config.")]
+SourceArgument = Annotated[str, typer.Argument(metavar="FILE_OR_PROJECT", help="A table, or a project in the config.")]
 ReleaseOption = Annotated[str | None, typer.Option(metavar="NAME", help="Project: the release.")]
 BinOption = Annotated[Literal["day", "week", "month"] | None, typer.Option(help="Project: the width of a bin.")]
 ClosedOnlyOption = Annotated[bool, typer.Option("--closed-only", help="Project: leave out bugs that are still open.")]
