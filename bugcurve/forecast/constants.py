@@ -45,7 +45,7 @@ UNRELEASED = Tuning(
     sampling_share=0.85,
 )
 WINDOW = Tuning(
-    curve_share=0.1, level_by={"tracker_surge": -0.2}, fade_spread=0.25, level_variance=0.01, sampling_share=1.04
+    curve_share=0.1, level_by={"tracker_surge": -0.21}, fade_spread=0.25, level_variance=0.01, sampling_share=1.04
 )
 SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.19}, fade=0.57, level_variance=0.32)
 
