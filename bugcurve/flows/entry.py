@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from bugcurve.errors import InputError
 from bugcurve.flows.environment import prefect_environment, prefect_home
-from bugcurve.flows.server import connected_to, lasting_server, running_server, shown, temporary_server
+from bugcurve.flows.server import Server, connected_to, lasting_server, running_server, shown, temporary_server
 from bugcurve.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -56,11 +56,11 @@ def serve(config: str | Path | None = None, progress: Progress = silent) -> None
         theirs = os.environ.get("PREFECT_API_URL")
         if not theirs:
             progress("Starting a Prefect server…")
-        with nullcontext(theirs) if theirs else lasting_server(home) as url, connected_to(url):
+        with nullcontext(Server(theirs)) if theirs else lasting_server(home) as server, connected_to(server.url):
             from bugcurve.flows.serving import serve_schedules
 
-            progress(f"Prefect is at {shown(url).rstrip('/').removesuffix('/api')}")
-            serve_schedules(workspace)
+            progress(f"Prefect is at {shown(server.url).rstrip('/').removesuffix('/api')}")
+            serve_schedules(workspace, server)
 
 
 def deploy(config: str | Path | None, work_pool: str, progress: Progress = silent) -> None:
@@ -90,5 +90,5 @@ def _prefect(workspace: "Workspace") -> Iterator[bool]:
     with prefect_environment(workspace.config.path) as home:
         running = running_server(home)
         workspace.progress(f"Using the Prefect server at {shown(running)}" if running else "Starting Prefect…")
-        with nullcontext(running) if running else temporary_server() as url, connected_to(url):
+        with nullcontext(Server(running)) if running else temporary_server() as server, connected_to(server.url):
             yield running is not None

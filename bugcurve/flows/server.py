@@ -4,8 +4,9 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from subprocess import PIPE, Popen
@@ -20,6 +21,12 @@ _LOCK_FILE = "server.lock"
 _SECONDS_TO_FLUSH = 20
 
 
+@dataclass(frozen=True)
+class Server:
+    url: str
+    has_died: Callable[[], bool] = lambda: False  # known only of one that we started
+
+
 def running_server(home: Path) -> str | None:
     """`PREFECT_API_URL`, else the address of the server that `bugcurve serve` is running in `home`."""
     if url := os.environ.get("PREFECT_API_URL"):
@@ -31,15 +38,13 @@ def running_server(home: Path) -> str | None:
     return url or None
 
 
-@contextmanager
-def temporary_server() -> Iterator[str]:
+def temporary_server() -> AbstractContextManager[Server]:
     """Enough for one flow run. It has no scheduler and no automations, and forgets everything."""
-    with _server_process("temporary", None) as url:
-        yield url
+    return _server_process("temporary", None)
 
 
 @contextmanager
-def lasting_server(home: Path) -> Iterator[str]:
+def lasting_server(home: Path) -> Iterator[Server]:
     """A whole server, with its history in `home`. Runs by hand find it there."""
     lock, address = FileLock(home / _LOCK_FILE), home / _ADDRESS_FILE
     try:
@@ -50,16 +55,16 @@ def lasting_server(home: Path) -> Iterator[str]:
         ) from None
     try:
         address.unlink(missing_ok=True)
-        with _server_process("lasting", home / "server.log") as url:
-            address.write_text(url)
-            yield url
+        with _server_process("lasting", home / "server.log") as server:
+            address.write_text(server.url)
+            yield server
     finally:
         address.unlink(missing_ok=True)
         lock.release()
 
 
 @contextmanager
-def _server_process(kind: Literal["lasting", "temporary"], log_path: Path | None) -> Iterator[str]:
+def _server_process(kind: Literal["lasting", "temporary"], log_path: Path | None) -> Iterator[Server]:
     """There is no deadline for the start, since a cold one on a busy machine can take minutes."""
     command = [sys.executable, "-P", "-m", "bugcurve.flows.server_process", kind]
     environment = os.environ | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
@@ -75,7 +80,7 @@ def _server_process(kind: Literal["lasting", "temporary"], log_path: Path | None
             last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
             where = f" Its log is {log_path}." if log_path else ""
             raise RunError(f"The Prefect server did not start: {last_words}{where}")
-        yield url
+        yield Server(url, lambda: server.poll() is not None)
 
 
 @contextmanager
@@ -94,8 +99,8 @@ def connected_to(url: str) -> Iterator[None]:
         except (HTTPError, InvalidURL) as error:
             cause = f"HTTP {error.response.status_code}" if isinstance(error, HTTPStatusError) else error
             raise RunError(
-                f"Cannot use the Prefect server at {shown(url)}: {cause}. Check PREFECT_API_URL, and "
-                "PREFECT_API_AUTH_STRING if the server has a password; without them bugcurve starts its own."
+                f"Cannot use the Prefect server at {shown(url)}: {cause}. Check PREFECT_API_URL (without it, "
+                "bugcurve starts a server of its own), and PREFECT_API_AUTH_STRING if the server has a password."
             ) from None
         finally:
             # Left to the interpreter's exit, these would find the server gone and print tracebacks.

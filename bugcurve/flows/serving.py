@@ -19,18 +19,19 @@ from bugcurve.config import Config, load_config
 from bugcurve.errors import BugcurveError, InputError, RunError
 from bugcurve.flows.deployments import register
 from bugcurve.flows.environment import wants_prefects_log
+from bugcurve.flows.server import Server
 from bugcurve.steps.schedule import is_due
 from bugcurve.workspace import Workspace
 
-_SECONDS_BETWEEN_LOOKS_AT_THE_CONFIG = 5
+_SECONDS_BETWEEN_LOOKS = 2
 
 
-def serve_schedules(workspace: Workspace) -> None:
+def serve_schedules(workspace: Workspace, server: Server) -> None:
     if not wants_prefects_log():
         for handler in logging.getLogger().handlers:
-            handler.setLevel(logging.WARNING)  # only this process can tell of a run that crashed
+            handler.setLevel(logging.ERROR)  # only this process can tell of a run that crashed
     try:
-        asyncio.run(_serve(workspace))
+        asyncio.run(_serve(workspace, server))
     except (RuntimeError, ExceptionGroup) as error:  # how the runner gives up
         cause: BaseException = error
         while isinstance(cause, BaseExceptionGroup):
@@ -39,22 +40,35 @@ def serve_schedules(workspace: Workspace) -> None:
     workspace.progress("Stopped. The schedules are paused until the next `bugcurve serve`.")
 
 
-async def _serve(workspace: Workspace) -> None:
+async def _serve(workspace: Workspace, server: Server) -> None:
     runner = Runner(name="bugcurve")
     signal.signal(signal.SIGINT, runner.handle_sigterm)
     await _schedule(workspace, workspace.config, runner.aadd_deployment)
-    following = asyncio.create_task(_follow_config(workspace, runner))
+    watchers = [asyncio.create_task(each) for each in (_follow_config(workspace, runner), _stop_with(server, runner))]
     try:
         await runner.start()
     finally:
-        following.cancel()
+        for watcher in watchers:
+            watcher.cancel()
+    if server.has_died():
+        raise RunError(
+            "The Prefect server died; server.log in Prefect's home may say why. Start `bugcurve serve` again."
+        )
+
+
+async def _stop_with(server: Server, runner: Runner) -> None:
+    """The runner would wait for it in silence, where ending lets a service manager start both again."""
+    while not server.has_died():
+        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+    runner.pause_on_shutdown = False
+    runner.handle_sigterm()
 
 
 async def _follow_config(workspace: Workspace, runner: Runner) -> None:
     """Each run reads the config anew, but a new project or schedule must be registered."""
     served, complaint = workspace.config, None
     while True:
-        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS_AT_THE_CONFIG)
+        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
         try:
             config = load_config(served.path)
             if _schedules(config) != _schedules(served):

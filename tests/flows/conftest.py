@@ -30,7 +30,7 @@ def prefect_server(tmp_path_factory):
             for name, value in (BRISK | {"PREFECT_HOME": str(folder), "PREFECT_SERVER_UI_ENABLED": "false"}).items():
                 patch.setenv(name, value)
             with prefect_environment(folder / "bugcurve.toml") as home:
-                url = session.enter_context(lasting_server(home))
+                url = session.enter_context(lasting_server(home)).url
         yield Api(url)
 
 

@@ -2,11 +2,14 @@ import json
 import re
 import signal
 from datetime import UTC, datetime, timedelta
+from itertools import chain, repeat
 
 import httpx
 import pytest
 
-from bugcurve.flows.server import running_server
+from bugcurve import RunError, Workspace
+from bugcurve.flows.environment import prefect_environment
+from bugcurve.flows.server import Server, connected_to, running_server
 from bugcurve.storage.runs import runs
 from tests.fakes import FakeJiraServer
 from tests.flows.api import Api
@@ -72,6 +75,22 @@ def test_it_uses_the_users_server_and_pauses_its_schedules_on_ctrl_c(start, api,
     assert serve.process.wait(120) == 0
     assert [each["paused"] for each in api.deployments(config).values()] == [True, True]
     assert "Traceback" not in serve.log
+
+
+def test_it_ends_with_an_error_when_its_server_dies(api, tmp_path):
+    config = write_config(tmp_path, {"app": exported(tmp_path) | {"schedule": YEARLY}})
+    run_steps(config)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    answers = chain([False], repeat(True))
+    with Workspace.open(config) as workspace, prefect_environment(config), connected_to(api.url):
+        from bugcurve.flows.serving import serve_schedules
+
+        try:
+            with pytest.raises(RunError, match="server died"):
+                serve_schedules(workspace, Server(api.url, has_died=lambda: next(answers)))
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
 
 
 def test_a_missed_night_is_due_at_once_and_a_removed_project_is_paused(cli, api, tmp_path, database_url):
