@@ -56,7 +56,8 @@ def outcome_sentence(outcome: ProjectOutcome) -> str:
 
 def backfill_sentences(result: BackfillResult) -> list[str]:
     made = f"{counted(result.forecasts, 'forecast')} for {counted(result.days_forecast, 'day')}"
-    sentences = [f"{result.project}, {result.first_day} to {result.last_day}: stored {made}."]
+    span = f"{result.project}, {result.first_day} to {result.last_day}"
+    sentences = [f"{span}: stored {made}." if result.days_forecast else f"{span}: nothing was left to do."]
     if result.days_done_before:
         sentences.append(f"Passed over {counted(result.days_done_before, 'day')} done before.")
     if result.days_issued:
