@@ -56,7 +56,7 @@ def test_a_failing_project_fails_the_run_visibly_and_stops_no_other(cli, api, tm
     lines = [" ".join(line.split()) for line in told.stdout.splitlines()]
     assert lines[:3] == ["down: failed.", "", "My/{app} as of 2024-06-03: 1 not ready, 1 ready."]
     assert lines[5].startswith("2.0 released not ready")
-    assert lines[-1] == f"Report: {tmp_path / 'reports' / 'index.html'}"
+    assert lines[-1] == f"Open {tmp_path / 'reports' / 'index.html'}"
     assert "Error: down: " in told.stderr
     assert "\x1b" not in told.stdout
     assert "Traceback" not in told.stderr
@@ -163,7 +163,7 @@ def test_a_first_run_needs_no_server_and_leaves_none_even_when_killed(start, tmp
         assert NO_TELEMETRY.items() <= server.environ().items()
         assert run.process.wait() == 0
     assert run.log.startswith("Starting Prefect…\n")
-    assert run.log.endswith(f"Report: {tmp_path / 'reports' / 'index.html'}\n")
+    assert run.log.endswith(f"Open {tmp_path / 'reports' / 'index.html'}\n")
     assert not re.search(r"Traceback|\wWarning|\| (INFO|ERROR|WARNING)", run.log)
     assert (server.is_running(), proxy.requests, [*user.iterdir()], [*scratch.iterdir()]) == (False, [], [], [])
 

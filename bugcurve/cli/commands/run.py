@@ -41,6 +41,6 @@ def print_result(result: "RunResult", as_json: bool = False) -> None:
     for error in result.errors:
         terminal.error(error)
     if result.report and not as_json:
-        terminal.say(f"Report: {result.report}", "bold")
+        terminal.say(f"Open {result.report}", "bold")
     if result.errors:
         raise typer.Exit(1)
