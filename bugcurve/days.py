@@ -25,3 +25,7 @@ def as_day(value: date | str) -> date:
     if len(readings) > 1:
         raise InputError(f"{value!r} could be more than one day. Write it as YYYY-MM-DD.")
     return readings.pop()
+
+
+def day_or_none(value: date | str | None) -> date | None:
+    return None if value is None else as_day(value)

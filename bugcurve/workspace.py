@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from bugcurve.config import Config, load_config
-from bugcurve.days import as_day
+from bugcurve.days import as_day, day_or_none
 from bugcurve.defects import BinSize, Counts, count_release
 from bugcurve.progress import Progress, silent
 from bugcurve.steps.project import Project
@@ -70,7 +70,7 @@ class Workspace:
         """A release's bugs by day, week or month, and how many issues each rule dropped."""
         stored = self.project(project).closed_only() if closed_only else self.project(project)
         observation = stored.observation()
-        view = observation.view(_day(as_of))
+        view = observation.view(day_or_none(as_of))
         return count_release(project, view, observation.ledger.resolve(release), bin, observation.notices)
 
     def forecast(
@@ -79,7 +79,7 @@ class Workspace:
         """A release's forecast and verdict, from what was known at the end of `as_of`. Nothing is stored."""
         from bugcurve.steps.forecast import forecast_release
 
-        return forecast_release(self.project(project), release, _day(as_of), horizon_days)
+        return forecast_release(self.project(project), release, day_or_none(as_of), horizon_days)
 
     def forecasts(
         self, project: str, as_of: date | str | None = None, horizon_days: int | None = None
@@ -87,7 +87,7 @@ class Workspace:
         """A forecast for each release that has bugs and is unreleased, the current window or still supported."""
         from bugcurve.steps.forecast import forecast_project
 
-        return forecast_project(self.project(project), _day(as_of), horizon_days)
+        return forecast_project(self.project(project), day_or_none(as_of), horizon_days)
 
     def backtest(self, project: str) -> "Backtest":
         """How forecasts made on the project's own past days turned out."""
@@ -98,10 +98,13 @@ class Workspace:
     def backfill(
         self, project: str, first: date | str, last: date | str | None = None, *, every: int = 1, replace: bool = False
     ) -> "BackfillResult":
-        """Store the forecasts of past days. Those that were really issued are kept unless told to `replace`."""
+        """Store the forecasts of past days. Those that were really issued are kept unless told to `replace`.
+
+        Call `publish` to show them.
+        """
         from bugcurve.steps.backfill import BackfillRequest, backfill
 
-        request = BackfillRequest(as_day(first), _day(last), every, replace)
+        request = BackfillRequest(as_day(first), day_or_none(last), every, replace)
         return backfill(self.project(project), request, self.progress)
 
     def publish(self) -> "Publication":
@@ -113,7 +116,3 @@ class Workspace:
     def status(self, project: str) -> ProjectStatus:
         """The last sync, the last run and the last error."""
         return project_status(self.config.project(project), self.database)
-
-
-def _day(value: date | str | None) -> date | None:
-    return None if value is None else as_day(value)

@@ -9,7 +9,7 @@ from benchmarks.calibrate.cases import LEAST_TO_SCORE
 from benchmarks.calibrate.fitting import family_weights, log_chance, optimised
 from benchmarks.calibrate.scores import covered
 from bugcurve.forecast.backtest import baseline_quantiles, quantile_loss
-from bugcurve.forecast.checks import open_blockers, shipping_checks
+from bugcurve.forecast.checks import shipping_checks
 from bugcurve.forecast.constants import TargetRule
 from bugcurve.forecast.evidence import kind_of, release_evidence
 from bugcurve.forecast.outlook import outlook_from
@@ -69,7 +69,7 @@ def gates(eves):
 
 def _passes(trial):
     view, release = trial.view, trial.release
-    if release.stage != "unreleased" or release.found < LEAST_BUGS or len(open_blockers(release)):
+    if release.stage != "unreleased" or release.found < LEAST_BUGS or len(release.blockers):
         return [False] * len(RULES)
     outlook = outlook_from(release_evidence(view, release)[0], kind_of(release).tuning)
     targets = [usual_targets(precedents(view), rule) for rule in RULES]

@@ -27,7 +27,8 @@ def project_from_url(url: str) -> tuple[str, dict[str, Any]]:
             f"That address names no GitHub repository or JIRA project. Paste the address of one, or of one of its "
             f"issues, {_EXAMPLES}. For another tracker, add an export of its issues."
         )
-    return guesses[0].name, guesses[0].table
+    # The default token is meant for the real service, which this server may not be.
+    return guesses[0].name, guesses[0].table | {"token_env": ""}
 
 
 def segments(address: SplitResult) -> list[str]:

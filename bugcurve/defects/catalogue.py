@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from bugcurve.defects.rules import Attribution, CountingRules
-from bugcurve.defects.versions import line_of, natural_order, parse_version, releases_meant
+from bugcurve.defects.versions import line_of, main_line, natural_order, parse_version, releases_meant
 from bugcurve.records import Issue, Release
 
 # Not every label with a number is a version of the project: "python-3.12" is not.
@@ -23,6 +23,7 @@ class Entry:
     name: str
     released: bool
     day: date | None
+    configured: bool = False  # dated by the user, so a plan until that day comes
 
 
 class Catalogue:
@@ -34,6 +35,7 @@ class Catalogue:
         self._lists_releases = lists_releases
         self._listed = {r.name: Entry(r.name, r.released, r.day_in(rules.zone)) for r in releases}
         self._selected_name: dict[str, str | None] = {}
+        self.unknown_dated: list[str] = []  # names in release_dates that the tracker does not have
 
     def build(self, bugs: Sequence[Issue]) -> tuple[dict[str, Entry], list[set[str]], list[bool]]:
         """The selected releases by name; for each bug, the ones it names, and whether it names any version at all."""
@@ -58,6 +60,11 @@ class Catalogue:
         """Every release, selected or not."""
         return [*self._listed.values()]
 
+    def due_in(self, bug: Issue) -> set[str]:
+        """The selected releases in which it is meant to be fixed, whichever it was found in."""
+        names = {name for text in (*bug.fix_versions, bug.milestone) if text and (name := self._release_for(text))}
+        return set(map(line_of, names)) if self._rules.group_patches else names
+
     def _unlisted(self, name: str) -> Entry:
         # Without a list of releases nothing says that a version has not shipped, so its date must be asked for.
         return Entry(name, released=not self._lists_releases, day=None)
@@ -66,7 +73,9 @@ class Catalogue:
         for typed, day in self._rules.release_dates.items():
             meant = releases_meant(typed, self._listed)
             name = meant[0] if len(meant) == 1 else typed
-            self._listed[name] = Entry(name, released=True, day=day)
+            if name not in self._listed:
+                self.unknown_dated.append(name)
+            self._listed[name] = Entry(name, released=True, day=day, configured=True)
 
     def _mentions(self, bug: Issue) -> Sequence[str]:
         match self._attribution:
@@ -97,18 +106,11 @@ class Catalogue:
         return self._selected_name[text]
 
     def _window_openers(self, entries: list[Entry]) -> list[Entry]:
-        """Without a `release_pattern`, a late release of an old line does not take the window from a newer one."""
         if self._rules.release_pattern is not None:
             return entries
-        highest: dict[str, tuple[int, ...]] = {}
-        backports = set()
-        for _, _, entry in sorted((e.day, i, e) for i, e in enumerate(entries) if e.released and e.day):
-            if version := parse_version(entry.name):
-                if version.numbers < highest.get(version.product, ()):
-                    backports.add(entry.name)
-                else:
-                    highest[version.product] = version.numbers
-        return [entry for entry in entries if entry.name not in backports]
+        dated = {entry.name: entry.day for entry in entries if entry.released and entry.day}
+        openers = set(main_line(sorted(dated, key=dated.__getitem__)))
+        return [entry for entry in entries if entry.name in openers or entry.name not in dated]
 
 
 def _grouped_into_lines(entries: list[Entry]) -> list[Entry]:
@@ -122,4 +124,6 @@ def _line(name: str, members: list[Entry]) -> Entry:
     """A line ships with its first final release: alphas and candidates come before that."""
     finals = [m for m in members if m.name == name or ((version := parse_version(m.name)) and version.is_final)]
     shipped = [member for member in finals if member.released]
+    if shipped and shipped[0].day is None:
+        return Entry(name, released=True, day=None)  # a later patch's date is not the line's
     return Entry(name, bool(shipped), min((member.day for member in shipped or finals if member.day), default=None))

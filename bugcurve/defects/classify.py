@@ -7,10 +7,12 @@ from functools import lru_cache
 from bugcurve.defects.rules import CountingRules
 from bugcurve.records import Issue
 
-_BUG_WORDS = {"bug", "bugs", "defect", "defects"}
-_BLOCKER_WORDS = {"blocker", "showstopper"}
-_NEGATIONS = {"not", "no", "non", "isn", "isnt"}
-_NOT_A_REPORT = {"fix", "fixes", "bash", "bounty"}  # as in "bug fix"
+# A word changes the meaning only next to the name: "not a bug" is none, but "non-blocking bug" is one.
+_NOT = r"\b(?:not|no|non|isn t|isnt)(?: (?:a|an|our|really|real|release))* "
+_BUG = re.compile(r"\b(?:bug|defect)s?\b")
+_NO_BUG = re.compile(rf"{_NOT}(?:bug|defect)|\b(?:bug|defect) (?:fix|fixes|bash|bounty)$")
+_BLOCKER = re.compile(r"\b(?:blockers?|show ?stoppers?|release blocking|(?:blocks|blocking) release)\b")
+_NO_BLOCKER = re.compile(rf"{_NOT}(?:block|show)|\b(?:ad|popup|content) blocker")
 # JIRA translates its built-in type. As labels these words mean other things, so they count for types only.
 _TRANSLATED_BUG_TYPES = {"error", "defecto", "erro", "defeito", "bogue", "anomalie", "fehler"}
 _TRANSLATED_PRIORITIES = {
@@ -22,8 +24,8 @@ _TRANSLATED_PRIORITIES = {
 
 
 @lru_cache(maxsize=4096)
-def _words(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"[^\W_]+", text.casefold()))
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 @lru_cache(maxsize=4096)
@@ -32,8 +34,7 @@ def _folded(text: str) -> str:
 
 
 def _says_bug(text: str) -> bool:
-    words = _words(text)
-    return bool(words & _BUG_WORDS) and not words & (_NEGATIONS | _NOT_A_REPORT)
+    return bool(_BUG.search(_words(text))) and not _NO_BUG.search(_words(text))
 
 
 def _is_bug_type(text: str) -> bool:
@@ -41,8 +42,7 @@ def _is_bug_type(text: str) -> bool:
 
 
 def _says_blocker(text: str) -> bool:
-    words = _words(text)
-    return bool(words & _BLOCKER_WORDS) and not words & _NEGATIONS
+    return bool(_BLOCKER.search(_words(text))) and not _NO_BLOCKER.search(_words(text))
 
 
 def _one_of(names: Iterable[str]) -> Callable[[str], bool]:

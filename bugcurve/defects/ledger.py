@@ -60,14 +60,14 @@ class Ledger:
         catalogue = Catalogue(releases, rules, self.attribution, facts.lists_releases)
         self.entries, named, has_version = catalogue.build(bugs)
         self.unselected = {entry.name for entry in catalogue.listed} - self.entries.keys()
+        self.undated = [entry.name for entry in self.entries.values() if entry.released and not entry.day]
         self.shipments = _shipments(self.entries.values())
         self.all_shipments = _shipments(catalogue.listed)
         self.unversioned = self.bugs[~np.array(has_version, dtype=bool)]
-        positions = defaultdict(list)
-        for position, names in enumerate(named):
-            for name in names:
-                positions[name].append(position)
-        self.bugs_naming = {name: self.bugs[np.array(at, dtype=np.int64)] for name, at in positions.items()}
+        self.unknown_dated = catalogue.unknown_dated
+        self.bugs_naming = _by_release(self.bugs, named)
+        blocked = [names | catalogue.due_in(bugs[at]) for at, names in enumerate(named) if self.bugs.blocker[at]]
+        self.blockers_before_shipping = _by_release(self.bugs[self.bugs.blocker], blocked)
         self.mentions = _mentions([*self.entries], dict(self.shipments), named, opened)
         self._views: dict[tuple[date, bool], ProjectView] = {}
 
@@ -88,6 +88,14 @@ class Ledger:
         whole_project = [WHOLE_PROJECT] if self.attribution == "window" else []
         unselected = self.unselected if not self.rules.group_patches else ()
         return resolve_release(typed, [*self.entries, *whole_project], unselected)
+
+
+def _by_release(bugs: BugDays, releases_of_each: list[set[str]]) -> dict[str, BugDays]:
+    positions = defaultdict(list)
+    for position, names in enumerate(releases_of_each):
+        for name in names:
+            positions[name].append(position)
+    return {name: bugs[np.array(at, dtype=np.int64)] for name, at in positions.items()}
 
 
 def _shipments(entries: Iterable[Entry]) -> list[tuple[str, date]]:
@@ -137,6 +145,21 @@ class ProjectView:
         return self._ledger.bugs.known_on(self.day.toordinal())
 
     @cached_property
+    def kept(self) -> BugDays:
+        """The project's bugs less those that `exclude_resolutions` and `closed_only` drop."""
+        return self._kept(self.bugs, None)[0]
+
+    @property
+    def undated(self) -> list[str]:
+        """The selected releases that have shipped on no known day."""
+        return self._ledger.undated
+
+    @property
+    def unknown_dated(self) -> list[str]:
+        """The names in `release_dates` that neither the list of releases nor any bug has today."""
+        return self._ledger.unknown_dated if self._with_plans and self.attribution == "affects" else []
+
+    @cached_property
     def unversioned(self) -> BugDays:
         """The bugs that name no version. Windows have none."""
         return self._ledger.unversioned.known_on(self.day.toordinal())
@@ -182,8 +205,19 @@ class ProjectView:
         bugs, dropped = self._kept(named, released_on)
         start = released_on or (date.fromordinal(first_day_of_activity(bugs.opened)) if len(bugs) else end)
         stage = "superseded" if successor_day else self._stage(entry, named)
-        planned_for = entry.day if self._with_plans and not entry.released else None
-        return ReleaseView(name, stage, released_on, planned_for, start, end, named, bugs, dropped)
+        is_plan = not entry.released or (entry.configured and not released_on)
+        planned_for = entry.day if self._with_plans and is_plan else None
+        blockers = self._blockers(name, stage, named)
+        return ReleaseView(name, stage, released_on, planned_for, start, end, named, bugs, dropped, blockers)
+
+    def _blockers(self, name: str, stage: Stage, named: BugDays) -> BugDays:
+        """What is yet to ship is also held up by blockers found in earlier releases. No counting rule hides one."""
+        bugs = named
+        if stage == "current":
+            bugs = self.bugs
+        elif stage == "unreleased":
+            bugs = self._ledger.blockers_before_shipping.get(name, named).known_on(self.day.toordinal())
+        return bugs[bugs.blocker & bugs.is_open]
 
     def _is_window(self, name: str) -> bool:
         return self.attribution == "window" and (name in self.shipped or name == WHOLE_PROJECT)

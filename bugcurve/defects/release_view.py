@@ -25,6 +25,7 @@ class ReleaseView:
     named: BugDays  # every bug attributed to it
     bugs: BugDays  # those that the rules keep
     dropped: dict[str, int]  # from `named` to `bugs`, by rule
+    blockers: BugDays  # the open ones in its way, which need not be among its own bugs
 
     @property
     def days(self) -> int:
@@ -38,6 +39,15 @@ class ReleaseView:
     @property
     def open(self) -> int:
         return int(self.bugs.is_open.sum())
+
+    @property
+    def backlog(self) -> int:
+        """The open bugs, even where `closed_only` leaves them out of the count."""
+        return self.open + self.dropped["still_open"]
+
+    @property
+    def open_share(self) -> float:
+        return self.backlog / max(self.found + self.dropped["still_open"], 1)
 
     @property
     def carried_in(self) -> int:

@@ -1,7 +1,7 @@
 """Release names: the version inside one, and which release a typed name means."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from bugcurve.errors import InputError, did_you_mean
@@ -55,6 +55,18 @@ def line_of(name: str) -> str:
     if version is None or len(version.numbers) < 2:
         return name
     return f"{version.prefix}{version.numbers[0]}.{version.numbers[1]}.x"
+
+
+def main_line(oldest_first: Iterable[str]) -> Iterator[str]:
+    """The x.y.0 releases, less late ones of an older line, and less other products' once the project has its own."""
+    highest: dict[str, tuple[int, ...]] = {}
+    for name in filter(is_minor_final, oldest_first):
+        version = parse_version(name)
+        if version is None or (version.product and "" in highest):
+            continue
+        if version.numbers >= highest.get(version.product, ()):
+            highest[version.product] = version.numbers
+            yield name
 
 
 def natural_order(name: str) -> tuple[tuple[int, ...], str]:

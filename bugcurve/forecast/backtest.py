@@ -193,5 +193,5 @@ def _too_few(counts: Sequence[CountRecord]) -> Iterator[Notice]:
         yield Notice(
             "short_history",
             f"The project's past gives {counted(cases, 'forecast')} to check, too few to judge by. It takes dated "
-            "releases with 10 or more bugs, and some months after them. Until then, see docs/method.md.",
+            "releases with 10 or more bugs, and some months after them.",
         )

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from bugcurve.defects import BugDays, ProjectView, ReleaseView
+from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Check
 from bugcurve.forecast.outlook import Outlook
 from bugcurve.forecast.precedent import Targets
@@ -24,11 +24,6 @@ def settled_check(probability: float, settings: ReadinessSettings) -> Check:
         target_source=_config_or_default("confidence", settings),
         summary=f"The chance that {claim} is {chance(probability)}; {percent(settings.confidence)} is needed.",
     )
-
-
-def open_blockers(release: ReleaseView) -> BugDays:
-    """Taken from all that name it: `closed_only` must not hide one."""
-    return release.named[release.named.blocker & release.named.is_open]
 
 
 def blockers_check(view: ProjectView, blocking: int, settings: ReadinessSettings) -> Check:
@@ -78,10 +73,10 @@ def shipping_checks(
 
     within = int(outlook.quantiles([MONTH], [settings.confidence])[0, 0])
     expected = f"up to {counted(within, 'new bug')}" if within else "no new bugs"
-    share = release.open / max(release.found, 1)
+    share = release.open_share
     return (
         check("rate", "max_new_bugs", within, f"{expected} expected in the next {MONTH} days"),
-        check("backlog", "max_open_share", share, f"{percent(share)} of its bugs still open ({release.open:,})"),
+        check("backlog", "max_open_share", share, f"{percent(share)} of its bugs still open ({release.backlog:,})"),
         check("tested", "min_found", release.found, f"{counted(release.found, 'bug')} found"),
     )
 

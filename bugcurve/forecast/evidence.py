@@ -71,7 +71,7 @@ def _release_days(release: ReleaseView) -> Array:
 
 def _project_days(view: ProjectView) -> Array:
     """A window's bugs are the project's, which did not start afresh with it."""
-    opened, last = view.bugs.opened, view.day.toordinal()
+    opened, last = view.kept.opened, view.day.toordinal()
     return daily(opened, last, int(np.clip(last + 1 - opened.min(initial=last), _RUN_UP_DAYS, YEAR)))
 
 

@@ -50,7 +50,7 @@ def precedents(view: ProjectView) -> tuple[Precedent, ...]:
         Precedent(
             name=eve.name,
             found=eve.found,
-            open_share=eve.open / eve.found,
+            open_share=eve.open_share,
             last_30_days=count_in_last(MONTH, eve.bugs.opened, eve.end.toordinal()),
             run_up=run_up(view, eve),
             first_90_days=first_90_days(view, eve),
@@ -75,14 +75,14 @@ def _eves(view: ProjectView) -> Iterator[ReleaseView]:
 
 def run_up(view: ProjectView, release: ReleaseView) -> int:
     """The bugs of the 90 days to the end of its series."""
-    bugs = view.bugs if view.attribution == "window" else release.bugs
+    bugs = view.kept if view.attribution == "window" else release.bugs
     return count_in_last(FIRST_DAYS, bugs.opened, release.end.toordinal())
 
 
 def first_90_days(view: ProjectView, eve: ReleaseView) -> int | None:
     """The bugs of the 90 days after `eve`, if `view` has seen them all."""
     last = eve.end.toordinal() + FIRST_DAYS
-    bugs = view.bugs if view.attribution == "window" else view.release(eve.name).bugs
+    bugs = view.kept if view.attribution == "window" else view.release(eve.name).bugs
     return count_in_last(FIRST_DAYS, bugs.opened, last) if last <= view.day.toordinal() else None
 
 

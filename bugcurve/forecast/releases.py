@@ -9,7 +9,6 @@ import numpy as np
 from bugcurve.defects import ProjectView, ReleaseView, project_notices
 from bugcurve.errors import InputError
 from bugcurve.forecast.cautions import cautions
-from bugcurve.forecast.checks import open_blockers
 from bugcurve.forecast.documents import SCHEMA_VERSION, Blocker, BugCount, FanPoint, Forecast, Freshness, ModelWeight
 from bugcurve.forecast.evidence import kind_of, release_evidence
 from bugcurve.forecast.outlook import Outlook, named_quantiles, outlook_from
@@ -85,7 +84,7 @@ def _forecast(
         support_days=settings.support_days,
         readiness=judgement.readiness,
         shipping=judgement.shipping,
-        open_blockers=len(open_blockers(release)),
+        open_blockers=len(release.blockers),
         blockers=_blockers(view, release),
         models=_models(posterior, fits, release),
         papers=papers_answer(release, fits, horizon),
@@ -108,7 +107,7 @@ def _blockers(view: ProjectView, release: ReleaseView) -> tuple[Blocker, ...]:
         Blocker(
             key=issue.key, title=issue.title, url=issue.url, opened=issue.created.astimezone(view.rules.zone).date()
         )
-        for issue in view.issues(open_blockers(release)[:_MOST_BLOCKERS])
+        for issue in view.issues(release.blockers[:_MOST_BLOCKERS])
     )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 
 from bugcurve.defects import BugDays, ProjectView, ReleaseView
-from bugcurve.forecast.checks import open_blockers
 from bugcurve.forecast.documents import ReadyDate
 from bugcurve.forecast.outlook import Outlook
 from bugcurve.forecast.precedent import Targets
@@ -76,7 +75,7 @@ def passing(
     closing = _closing_rate(release.named, view.day.toordinal(), 3 * MONTH)
     waited = _DAYS - (_DAYS[1:, None] + _DAYS[:-1, None]) / 2
     unfixed = np.where(waited > 0, np.exp(-closing * np.abs(waited)), 0)
-    still_open = release.open * np.exp(-closing * _DAYS) + np.diff(so_far) @ unfixed
+    still_open = release.backlog * np.exp(-closing * _DAYS) + np.diff(so_far) @ unfixed
     found = release.found + so_far
     passes = slow_enough & (still_open.round() <= targets.max_open_share * found + 1e-9) & (found >= targets.min_found)
     passed = np.logical_or.accumulate(passes, axis=-1).mean(axis=(0, 1))
@@ -86,7 +85,7 @@ def passing(
 
 def _blockers_cleared(view: ProjectView, release: ReleaseView, allowed: int) -> Array:
     """The chance that today's blockers are down to `allowed`, at the project's pace over the last year."""
-    blocking = len(open_blockers(release))
+    blocking = len(release.blockers)
     if blocking <= allowed:
         return np.ones(len(_DAYS))
     closing = _closing_rate(view.bugs[view.bugs.blocker], view.day.toordinal(), YEAR)

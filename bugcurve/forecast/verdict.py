@@ -7,7 +7,7 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast import constants, timing
-from bugcurve.forecast.checks import blockers_check, open_blockers, settled_check, shipping_checks
+from bugcurve.forecast.checks import blockers_check, settled_check, shipping_checks
 from bugcurve.forecast.documents import BugCount, Check, Freshness, Readiness, ReadyDate, Shipping, Verdict
 from bugcurve.forecast.outlook import Outlook, named_quantiles
 from bugcurve.forecast.precedent import (
@@ -110,7 +110,7 @@ def _has_it_settled(
     allowed = float(timing.allowance(release.found, settings.share_found))
     probability = _published(outlook.chance_of_at_most(allowed, settings.support_days))
     return _Findings(
-        (settled_check(probability, settings), blockers_check(view, len(open_blockers(release)), settings)),
+        (settled_check(probability, settings), blockers_check(view, len(release.blockers), settings)),
         probability,
         f"the bugs found are at least {percent(settings.share_found)} of those plus the ones to be reported in the "
         f"next {counted(settings.support_days, 'day')}",
@@ -120,7 +120,7 @@ def _has_it_settled(
 
 def _can_it_ship(view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings) -> _Findings:
     rate, backlog, tested = shipping_checks(release, outlook, settings, usual_targets(precedents(view)))
-    checks = (rate, backlog, tested, blockers_check(view, len(open_blockers(release)), settings))
+    checks = (rate, backlog, tested, blockers_check(view, len(release.blockers), settings))
     if rate.target is None:
         return _Findings(checks)
     when = None
@@ -150,6 +150,9 @@ def _doubt(view: ProjectView, release: ReleaseView, findings: _Findings, freshne
         return f"a later release superseded this window, whose last day was {release.end}"
     if release.found < LEAST_BUGS:
         return f"too little data, with {counted(release.found, 'bug')} found where a verdict needs {LEAST_BUGS}"
+    if release.stage == "released" and release.days <= MONTH and all(check.passed for check in findings.checks):
+        # The method is checked from day 30 on. Before that, quiet may only mean that nobody has upgraded.
+        return f"too little data, with {counted(release.days, 'day')} of use where being settled needs over {MONTH}"
     unset = [check.setting for check in findings.checks if check.passed is None]
     if unset and (findings.probability is None or all(check.passed is not False for check in findings.checks)):
         return (

@@ -93,6 +93,8 @@ def _resolved(text: str, folder: Path) -> URL:
     except (ArgumentError, ValueError):
         raise InputError(f"The database setting is not a URL. {_URL_FORMS}") from None
     if url.get_backend_name() in ("postgresql", "postgres"):
+        if "@" in (url.host or ""):  # the rest of a password, which every message would show as the host
+            raise InputError("The database's password holds an @. Write it as %40, or put it in PGPASSWORD.")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":
         raise InputError(f"bugcurve cannot use a {url.get_backend_name()} database. {_URL_FORMS}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, project_notices
 from bugcurve.defects.release_view import first_day_of_activity
-from bugcurve.defects.versions import is_minor_final, parse_version
+from bugcurve.defects.versions import main_line
 from bugcurve.errors import InputError
 from bugcurve.models import change_points, study_periods
 from bugcurve.models.release_time import FIT_SPAN
@@ -43,7 +43,7 @@ def project_periods(
     observation = project.observation()
     view = observation.view(as_of)
     notices = (*observation.notices, *project_notices(view))
-    opened = view.bugs.opened
+    opened = view.kept.opened
     if not len(opened):
         raise InputError(" ".join([f"{project.name} has no bugs by {view.day}.", *(each.message for each in notices)]))
     if release_pattern is not None and split in ("changes", "none"):
@@ -81,9 +81,4 @@ def _period_openers(view: ProjectView, pattern: str | None) -> dict[str, date]:
         return matching
     if view.rules.release_pattern is not None:
         return view.shipped
-    openers: dict[str, date] = {}
-    highest: tuple[int, ...] = ()
-    for name, day in view.shipped.items():
-        if is_minor_final(name) and (version := parse_version(name)) and version.numbers[:2] > highest:
-            openers[name], highest = day, version.numbers[:2]
-    return openers or view.shipped
+    return {name: view.shipped[name] for name in main_line(view.shipped)} or view.shipped

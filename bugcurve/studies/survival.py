@@ -48,7 +48,7 @@ def component_survival(
     observation = project.observation()
     view = observation.view(as_of)
     chosen = None if release is None else view.release(observation.ledger.resolve(release))
-    bugs, end = (chosen.bugs, chosen.end) if chosen else (view.bugs, view.day)
+    bugs, end = (chosen.bugs, chosen.end) if chosen else (view.kept, view.day)
     components = {component for issue in view.earlier(end).issues() for component in issue.components}
     if not components:
         raise InputError(

@@ -43,3 +43,15 @@ def test_a_file_that_cannot_be_read_leaves_no_config(cli, tmp_path):
         assert (refused.code, fix in refused.stderr) == (2, True)
     assert not (tmp_path / "bugcurve.toml").exists()
     assert cli("add", "app-issues.csv", "--date-format", "%d/%m/%Y").code == 0
+
+
+def test_a_server_that_only_looks_like_github_gets_no_token(cli):
+    assert cli("add", "https://blog.example.test/2024/notes", "--json").json["settings"]["token_env"] == ""
+
+
+def test_an_issue_open_in_one_export_and_closed_in_another_is_open_unless_one_is_later(cli, tmp_path):
+    write_export(tmp_path, [{**BUG, "resolved": "2020-02-01"}], {"1.0": "2020-01-01"}, "old")
+    write_export(tmp_path, [BUG], {}, "new")
+    assert "both open and closed" in cli("add", "old-issues.csv", "new-issues.csv").stderr
+    cli("sync")
+    assert cli("counts", "old", "--release", "1.0", "--json").json["open"] == 1

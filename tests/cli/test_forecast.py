@@ -5,7 +5,7 @@ import pytest
 
 from bugcurve.steps.forecast import forecast_days, forecast_project, forecast_release
 from tests.forecast.trackers import arrivals, fading, on
-from tests.workspaces import synced_workspace, write_export
+from tests.workspaces import synced_workspace, write_config, write_export
 
 
 @pytest.fixture
@@ -93,3 +93,10 @@ def test_backtest_shows_all_three_methods(cli, workspace):
         assert text in shown.stdout
     assert "too few to judge by" in shown.stderr
     assert cli("backtest", "app", "--json").json == workspace.backtest("app").to_dict()
+
+
+def test_a_past_days_forecast_still_warns_of_rows_that_were_skipped(cli, tmp_path):
+    issues = [{"created": created, "affects_versions": ["1.0"]} for created in ("2020-02-01", "soon", "2020-03-01")]
+    write_config(tmp_path, {"app": write_export(tmp_path, issues, {"1.0": "2020-01-01"}) | {"skip_bad_rows": True}})
+    cli("sync")
+    assert "Skipped 1 bad row" in cli("forecast", "app", "--as-of", "2020-02-15").stderr

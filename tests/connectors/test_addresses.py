@@ -42,7 +42,8 @@ def source_of(table):
 def test_github_addresses(address, api_url):
     name, table = project_from_url(address)
     assert name == "my.app"
-    assert table == {"source": "github", "repo": "Acme/My.App"} | ({"api_url": api_url} if api_url else {})
+    guessed = {"token_env": ""} if "code.corp" in address else {}
+    assert table == {"source": "github", "repo": "Acme/My.App"} | ({"api_url": api_url} if api_url else {}) | guessed
     assert source_of(table).repo == "Acme/My.App"
 
 

@@ -174,10 +174,10 @@ def test_github_is_read_past_the_hundredth_page_by_its_cursor(mirror_of):
     assert mirror.sync().stored == 105
 
 
-@pytest.mark.parametrize("window_fails", [True, False], ids=["500", "empty page"])
+@pytest.mark.parametrize("past_window", ["500", "empty page", "no total"])
 @pytest.mark.parametrize("to_the_minute", [False, True], ids=["exact", "to the minute"])
-def test_more_equal_times_than_a_result_window_holds_are_read_by_key(mirror_of, window_fails, to_the_minute):
-    mirror = mirror_of(FakeJiraServer(page_cap=20, window=100, window_fails=window_fails, to_the_minute=to_the_minute))
+def test_more_equal_times_than_a_result_window_holds_are_read_by_key(mirror_of, past_window, to_the_minute):
+    mirror = mirror_of(FakeJiraServer(page_cap=20, window=100, past_window=past_window, to_the_minute=to_the_minute))
     tracker = mirror.tracker
     fill(tracker, 15, LONG_AGO + timedelta(seconds=1), seconds_apart=1)
     tied = fill(tracker, 250, seconds_apart=0)

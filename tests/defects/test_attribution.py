@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from bugcurve.defects import current_releases, project_notices
+from bugcurve.defects import CountingRules, Ledger, current_releases, project_notices
 from bugcurve.records import Release
 from tests.defects.ledgers import GITHUB, JIRA, bug, day, moment, shipped, view
 
@@ -116,3 +116,35 @@ def test_nightly_runs_cover_releases_with_bugs_that_are_unreleased_or_supported(
     issues = [bug("2020-01-15", affects=["old", "new", "next", "undated"]), bug("2018-01-01", affects=["abandoned"])]
     project = view(issues, [*releases, Release(name="undated")], "2020-02-01")
     assert [release.name for release in current_releases(project, 730)] == ["new", "next"]
+
+
+def test_a_line_whose_first_release_has_no_date_does_not_borrow_a_patchs():
+    releases = [Release(name="3.4.0"), shipped("3.4.5", "2021-01-01")]
+    project = view([bug("2020-01-15", affects=["3.4.0"])], releases, "2020-02-01", group_patches=True)
+    assert project.release("3.4.x").stage == "undated"
+
+
+def test_a_configured_date_is_a_plan_until_it_comes_and_a_misspelt_one_is_pointed_out():
+    rules = CountingRules(release_dates={"2.0": "2020-06-01", "1.O.1": "2020-01-01"})
+    today = Ledger([bug("2020-01-15", affects=["1.0.1", "2.0"])], [], JIRA, rules).as_of(day("2020-02-01"), True)
+    assert (today.release("2.0").stage, today.release("2.0").planned_for) == ("unreleased", day("2020-06-01"))
+    [notice] = project_notices(today)
+    assert (notice.code, "Did you mean '1.0.1'" in notice.message) == ("unknown_release", True)
+
+
+def test_another_products_tag_does_not_take_the_window_and_is_pointed_out():
+    tags = [shipped("v1.0.0", "2020-01-01"), shipped("helm-chart-3.0.0", "2020-02-01")]
+    project = view([bug("2020-03-01")], tags, "2020-04-01", GITHUB)
+    assert found(project) == {"v1.0.0": 1}
+    assert [notice.code for notice in project_notices(project)] == ["several_products"]
+
+
+def test_an_undated_release_that_draws_bugs_is_asked_about():
+    issues, releases = [bug("2020-03-01", affects=["2.0"]) for _ in range(10)], [*TAGS, Release(name="2.0")]
+    [notice] = project_notices(view(issues, releases, "2020-04-01"))
+    assert (notice.code, "'2.0'" in notice.message, "release_dates" in notice.message) == (
+        "undated_release",
+        True,
+        True,
+    )
+    assert project_notices(view(issues, releases, "2021-04-01")) == []

@@ -15,6 +15,11 @@ def test_labels_that_declare_a_bug(label):
     assert counts_as_bug(GITHUB, labels=["docs", label])
 
 
+@pytest.mark.parametrize("label", ["bug: needs fix", "bug/non-critical", "non-blocking bug", "bug: no repro"])
+def test_a_word_that_is_not_about_being_a_bug_changes_nothing(label):
+    assert counts_as_bug(GITHUB, labels=[label])
+
+
 @pytest.mark.parametrize(
     "label", ["debug", "not a bug", "not-a-bug", "non-bug", "bugfix-release", "bug fix", "bug bounty", "error"]
 )
@@ -48,6 +53,8 @@ def test_configured_names_replace_the_defaults():
         ({"priority": "Critical"}, {}, False),
         ({"priority": "Critical"}, {"blocker_priorities": ["critical"]}, True),
         ({"labels": ("release-blocker",)}, {}, True),
+        ({"labels": ("release-blocking",)}, {}, True),
+        ({"labels": ("ad-blocker", "non-release-blocking")}, {}, False),
         ({"labels": ("not a blocker",)}, {}, False),
         ({"labels": ("blocker",)}, {"blocker_labels": ["P0"]}, False),
     ],

@@ -152,10 +152,10 @@ class _FakeJira(FakeTracker):
 class FakeJiraServer(_FakeJira):
     deployment = "Server"
 
-    def __init__(self, key="APP", *, context_path="/jira", window=10_000, window_fails=True, **options):
-        """Past the result `window` it answers 500, or unless `window_fails` an empty page."""
+    def __init__(self, key="APP", *, context_path="/jira", window=10_000, past_window="500", **options):
+        """Past the result `window` it answers "500", an "empty page", or one that also has "no total"."""
         super().__init__(key, **options)
-        self.prefix, self.window, self.window_fails = context_path, window, window_fails
+        self.prefix, self.window, self.past_window = context_path, window, past_window
 
     def _accepts(self, authorization):
         return authorization == f"Bearer {self.token}"
@@ -168,11 +168,12 @@ class FakeJiraServer(_FakeJira):
         query = request.query
         start, size = int(query.get("startAt", 0)), min(int(query.get("maxResults", 50)), self.page_cap)
         found = self._found(query["jql"])
-        if start + size > self.window and self.window_fails:
+        if start + size > self.window and self.past_window == "500":
             return _error(500, "Result window is too large")
         page = found[start : start + size] if start + size <= self.window else []
         issues = [self._issue(place, query.get("fields", "*all")) for place in page]
-        return Reply(200, {"startAt": start, "maxResults": size, "total": len(found), "issues": issues})
+        total = 0 if not page and start and self.past_window == "no total" else len(found)
+        return Reply(200, {"startAt": start, "maxResults": size, "total": total, "issues": issues})
 
 
 class FakeJiraCloud(_FakeJira):

@@ -83,3 +83,37 @@ def test_the_current_window_is_judged_against_the_earlier_ones():
     assert (young.stage, failed(young)[-1], full.readiness.verdict) == ("current", "tested", "ready")
     assert full.new_bugs.median == pytest.approx(15, abs=2)
     assert full.shipping.first_90_days.median == pytest.approx(45, rel=0.25)
+
+
+@pytest.mark.parametrize("due", [{"fix_versions": ("6.0",)}, {"milestone": "v6.0"}])
+def test_a_blocker_due_in_a_version_holds_it_up_wherever_it_was_found(due):
+    held = ledger(ISSUES + bugs("5.0", [1190], fixed_after=20, priority="Blocker", **due), SHIPPED)
+    result = forecast(held, "6.0", 1199)
+    assert (failed(result), result.found, len(result.blockers)) == (["blockers"], 40, 1)
+    assert forecast(held, "6.0", 1189).open_blockers == forecast(held, "6.0", 1200).open_blockers == 0
+
+
+def test_a_blocker_left_from_an_earlier_window_holds_up_the_next_release():
+    issues = bugs(None, range(0, 160, 2)) + bugs(None, [99], None, priority="Blocker")
+    assert failed(forecast(ledger(issues, {"1.0": 0, "1.1": 100}, GITHUB), "1.1", 159, **LOOSE)) == ["blockers"]
+
+
+def test_excluded_bugs_do_not_raise_a_windows_forecast():
+    real, duplicates = bugs(None, range(0, 200, 5)), bugs(None, range(190), resolution="Duplicate")
+    clean, noisy = (
+        forecast(ledger(issues, {"1.0": 0}, GITHUB, exclude_resolutions=["Duplicate"]), "1.0", 199)
+        for issues in (real, real + duplicates)
+    )
+    assert noisy.new_bugs.median == pytest.approx(clean.new_bugs.median, abs=1)
+
+
+def test_a_release_is_not_called_settled_before_anyone_has_used_it():
+    project = ledger(bugs("1.0", np.arange(300) // 2, None), {"1.0": 250})
+    assert forecast(project, "1.0", 250).headline.startswith("Cannot tell: too little data, with 1 day of use")
+    assert forecast(project, "1.0", 280).readiness.verdict == "ready"
+
+
+def test_closed_only_does_not_hide_the_backlog():
+    project = ledger(bugs("1.0", range(20)) + bugs("1.0", range(60), None), {}, closed_only=True)
+    backlog = forecast(project, "1.0", 59, **LOOSE | {"max_open_share": 0.5}).readiness.checks[1]
+    assert (backlog.figure, backlog.passed) == (0.75, False)

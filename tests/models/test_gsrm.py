@@ -77,6 +77,7 @@ def test_a_given_t1_is_kept_and_is_not_counted_as_a_parameter():
 @pytest.mark.parametrize("model", ["gsrm-1-1", "gsrm-2-3", "gsrm-3-2"])
 @pytest.mark.parametrize("method", ["mle", "lsq"])
 @pytest.mark.parametrize("counts", [[0] * 8, [4], [50] + [0] * 7, [0] * 7 + [50], [5] * 8])
+@pytest.mark.filterwarnings("error")
 def test_awkward_series_are_simulated_quietly(model, method, counts):
     json.dumps(fit_gsrm(range(1, len(counts) + 1), counts, model, method).to_dict(), allow_nan=False)
 

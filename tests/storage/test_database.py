@@ -103,3 +103,9 @@ def test_a_server_that_is_down_is_transient_and_its_password_is_not_shown(tmp_pa
         with pytest.raises(TransientError) as caught:
             Database(f"postgresql://me:s3cret@127.0.0.1:{unused.getsockname()[1]}/x?password=s3cret", tmp_path)
     assert "s3cret" not in str(caught.value)
+
+
+def test_a_password_with_an_at_sign_is_refused_without_being_shown(tmp_path):
+    with pytest.raises(InputError, match="%40") as refusal:
+        Database("postgresql://me:pa@ssw0rd@127.0.0.1:1/bugs", tmp_path)
+    assert "ssw0rd" not in str(refusal.value)

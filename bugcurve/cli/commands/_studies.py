@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -95,12 +94,6 @@ def open_project(config: Path | None, name: str, closed_only: bool = False) -> I
         except InputError as error:
             raise InputError(f"There is no file {name!r}, so it was taken for a project. {error}") from None
         yield project.closed_only() if closed_only else project
-
-
-def day_or_none(text: str | None) -> date | None:
-    from bugcurve.days import as_day
-
-    return None if text is None else as_day(text)
 
 
 def show(

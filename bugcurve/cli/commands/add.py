@@ -47,11 +47,13 @@ def add(
         return
     terminal.say(f"{added.project} is in {added.config}:", "bold")
     for key, value in added.settings.items():
-        terminal.say(f"  {key}: {', '.join(value) if isinstance(value, list) else value}")
+        terminal.say(f"  {key}: {', '.join(value) if isinstance(value, list) else value or 'none'}")
     if found := added.contents:
         terminal.say(
             f"Read {found.issues:,} issues, {found.bugs:,} of them bugs, and {found.dated_releases:,} releases."
         )
+    elif "token_env" in added.settings:
+        terminal.say("Its kind is a guess, so it gets no token. If it needs one, name the variable in token_env.")
     else:
         terminal.say("If it needs a login, set GITHUB_TOKEN, or JIRA_TOKEN (with JIRA_EMAIL for JIRA Cloud).")
     command = ["bugcurve", "run", added.project, *(["--config", str(config)] if config else [])]

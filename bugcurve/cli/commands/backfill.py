@@ -26,12 +26,12 @@ def backfill(
 
     Example: bugcurve backfill zookeeper --from 2018-01-01 --to 2018-06-30 --every 7
     """
-    from bugcurve.days import as_day
+    from bugcurve.days import as_day, day_or_none
     from bugcurve.flows import backfill_once
     from bugcurve.steps.backfill import BackfillRequest
     from bugcurve.steps.summary import backfill_sentences
 
-    request = BackfillRequest(as_day(first), None if last is None else as_day(last), every, replace)
+    request = BackfillRequest(as_day(first), day_or_none(last), every, replace)
     with terminal.progress_on_stderr() as progress:
         result = backfill_once(config, project, request, dask, progress)
     for warning in result.warnings:

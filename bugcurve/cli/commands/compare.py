@@ -5,6 +5,7 @@ import typer
 
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, open_workspace
+from bugcurve.days import day_or_none
 
 
 def compare(
@@ -63,7 +64,7 @@ def compare(
             data += folder_sets(Path(source), group, **shared.reading_options(context))
         else:
             with shared.open_project(config, source, closed_only) as project:
-                data += project_sets(project, group, bin or "week", shared.day_or_none(as_of), days)
+                data += project_sets(project, group, bin or "week", day_or_none(as_of), days)
     study = data.compare(thresholds, model or GROWTH_CURVES, method)
     shared.show(
         "Comparative study",

@@ -4,6 +4,7 @@ import typer
 
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
+from bugcurve.days import day_or_none
 from bugcurve.errors import InputError
 
 
@@ -54,7 +55,7 @@ def fit(
                 raise InputError(
                     f"Say which release of {source} to fit, with --release. It has, among others: {latest}."
                 )
-            series = release_series(project, release, bin or "week", shared.day_or_none(as_of))
+            series = release_series(project, release, bin or "week", day_or_none(as_of))
     result = fit_series(series, model or (), method, users=users, t1=t1, seed=seed)
     title = f"{series.name}: {counted(round(series.counts.sum()), 'bug')} in {counted(len(series.times), 'interval')}"
     notes = [series.assumption, trend_sentence(result.trend)]

@@ -32,7 +32,7 @@ def forecast(
 
     Example: bugcurve forecast zookeeper --release 3.4.5 --check
     """
-    from bugcurve.days import as_day
+    from bugcurve.days import day_or_none
     from bugcurve.defects import project_notices
 
     with open_workspace(config) as workspace:
@@ -40,8 +40,12 @@ def forecast(
             forecasts = workspace.forecasts(project, as_of, horizon)
         else:
             forecasts = [workspace.forecast(project, release, as_of, horizon)]
-        view = workspace.project(project).observation().view(None if as_of is None else as_day(as_of))
+        observation = workspace.project(project).observation()
+        view = observation.view(day_or_none(as_of))
     _print_warnings(forecasts)
+    if as_of is not None or not forecasts:  # a past day's document leaves out how today's data was read
+        for notice in observation.notices:
+            terminal.warn(notice.message)
     if not forecasts:
         for notice in project_notices(view):
             terminal.warn(notice.message)

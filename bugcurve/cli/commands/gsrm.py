@@ -4,6 +4,7 @@ import typer
 
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
+from bugcurve.days import day_or_none
 
 
 def gsrm(
@@ -46,7 +47,7 @@ def gsrm(
         study = series_periods(series, split or "changes", model, fit_days, seed)
     else:
         with shared.open_project(config, source, closed_only) as project:
-            study = project_periods(project, split, model, fit_days, seed, release_pattern, shared.day_or_none(as_of))
+            study = project_periods(project, split, model, fit_days, seed, release_pattern, day_or_none(as_of))
     shared.show(
         f"Release times of {study.series.name}",
         period_notes(study),

@@ -4,6 +4,7 @@ import typer
 
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
+from bugcurve.days import day_or_none
 
 
 def survival(
@@ -40,7 +41,7 @@ def survival(
     if shared.is_file(context, source):
         study = file_survival(source, population, **shared.reading_options(context))
     else:
-        first, last = shared.day_or_none(since), shared.day_or_none(as_of)
+        first, last = day_or_none(since), day_or_none(as_of)
         with shared.open_project(config, source, closed_only) as project:
             study = component_survival(project, release, first, last, bin or "month", population)
     shared.show(

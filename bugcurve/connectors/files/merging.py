@@ -18,6 +18,10 @@ _ZONES_APART = timedelta(hours=27)  # two exports of one issue can be this far a
 _JIRA_LIMIT = (1000,), "JIRA's limit. Export the rest in further files"
 _GITHUB_LIMIT = (30, 100, 1000), "the size of a page or a --limit. Use gh's --limit or --paginate to get them all"
 _ENOUGH_TO_JUDGE = 25
+_OPEN_AND_CLOSED = (
+    "some repeated issues are both open and closed, and no update time shows which is later, so they count as open. "
+    "Export the Updated column too."
+)
 
 
 def merged(files: Sequence[IssueFile], reading: Reading) -> list[Issue]:
@@ -43,6 +47,8 @@ def merged(files: Sequence[IssueFile], reading: Reading) -> list[Issue]:
             elif abs(earlier.created - issue.created) > _ZONES_APART:
                 reading.reject(file.path, f"{file.unit} {number}: {_clash(earlier, *origins[identity])}")
             else:
+                if earlier.updated == issue.updated and bool(earlier.closed) != bool(issue.closed):
+                    reading.note("status_unclear", _OPEN_AND_CLOSED, file.path)
                 kept[identity] = _newer(earlier, issue)
                 repeats += 1
         if alike:
@@ -71,7 +77,7 @@ def _newer(earlier: Issue, later: Issue) -> Issue:
         lists: dict[str, Any] = {
             name: tuple(dict.fromkeys(getattr(earlier, name) + getattr(later, name))) for name in LIST_FIELDS
         }
-        return replace(later, closed=later.closed or earlier.closed, **lists)
+        return replace(later, closed=earlier.closed and later.closed, **lists)
     return max(earlier, later, key=lambda issue: issue.updated or _NEVER_UPDATED)
 
 

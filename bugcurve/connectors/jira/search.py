@@ -100,12 +100,10 @@ class ServerSearch(_Search):
             return self._past_the_window(at)  # this server's may be smaller
         rows = self._rows(answer)
         remaining = max(answer["total"] - at.start - len(rows), 0)
+        if at.start and not rows:
+            return self._past_the_window(at)  # the last page promised more, whatever total this one gives
         if remaining and not rows:
-            if not at.start:
-                raise TransientError(
-                    "JIRA counts issues but lists none, as it does while reindexing. Sync again later."
-                )
-            return self._past_the_window(at)
+            raise TransientError("JIRA counts issues but lists none, as it does while reindexing. Sync again later.")
         size = min(answer.get("maxResults") or at.size, at.size)
         following = _Offset(at.since, at.start + len(rows), size, tuple(rows[-_KEYS_TO_TRY:]))
         return Batch(rows, following if remaining else None, remaining)
