@@ -16,7 +16,7 @@ from bugcurve import Workspace
 from bugcurve.defects import binned
 from bugcurve.demo import PROJECT, write_demo
 from bugcurve.steps.backfill import BackfillRequest, backfill
-from bugcurve.storage.forecasts import load_history
+from bugcurve.storage.forecasts import forecasts as history
 from tests.workspaces import real_project, write_config
 
 REAL_PROJECTS = ("zookeeper", "bitcoin")
@@ -27,7 +27,7 @@ TARGET = 0.2
 def peer_seconds(project):
     """The mean over an even sample of the forecasts made, each as its weekly series. Counting is not charged to it."""
     with project.database.reading() as connection:
-        made = load_history(connection, project.name)
+        made = connection.execute(history.select().filter_by(project=project.name).order_by("release", "as_of")).all()
     seconds = []
     for at in np.linspace(0, len(made) - 1, PEER_SAMPLE + 1).astype(int):
         weeks = binned(project.observation().view(made[at].as_of).release(made[at].release), "week")
@@ -45,7 +45,7 @@ def measure(config, name):
         project = workspace.project(name)
         started = time.process_time()
         year = BackfillRequest(project.observation().observed_until - timedelta(364))
-        forecasts = backfill(project, year, spread=map).forecasts
+        forecasts = backfill(project, year, spread=map).forecasts_stored
         seconds = time.process_time() - started
         ours, theirs = seconds / forecasts, peer_seconds(project)
     verdict = "met" if ours / theirs <= TARGET else "MISSED"

@@ -17,7 +17,7 @@ from bugcurve.connectors.addresses import project_from_url
 from bugcurve.defects import Ledger, project_notices
 from bugcurve.errors import InputError
 from bugcurve.progress import silent
-from bugcurve.records import Notice
+from bugcurve.records import Notice, Result
 
 _FILE_NAME = re.compile(r"(?!\w+://|git@).*\.(csv|tsv|txt|xlsx?|ods|json|jsonl|xml)", re.IGNORECASE)
 
@@ -33,7 +33,7 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class NewProject:
+class NewProject(Result):
     project: str
     config: Path
     settings: dict[str, Any]
@@ -42,7 +42,7 @@ class NewProject:
 
 def add_project(path: Path, sources: Sequence[str], name: str | None, file_settings: dict[str, Any]) -> NewProject:
     """The config's comments and layout are kept, and nothing is written unless the result loads and its files read."""
-    if len(sources) == 1 and not Path(sources[0]).expanduser().is_file() and not _FILE_NAME.fullmatch(sources[0]):
+    if len(sources) == 1 and not Path(sources[0]).expanduser().exists() and not _FILE_NAME.fullmatch(sources[0]):
         if file_settings:
             raise InputError(f"--{next(iter(file_settings)).replace('_', '-')} is for exported files. Leave it out.")
         suggested, table = project_from_url(sources[0])
@@ -79,6 +79,8 @@ def _project_from_files(sources: Sequence[str], settings: dict[str, Any], folder
 
 def _existing(typed: str) -> Path:
     file = Path(os.path.normpath(Path(typed).expanduser().absolute()))
+    if file.is_dir():
+        raise InputError(f"{file} is a folder. Name the exported files in it, or give a tracker's whole address.")
     if not file.is_file():
         raise InputError(f"There is no file {file}. Give one tracker address, or one or more exported files.")
     return file

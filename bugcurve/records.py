@@ -1,7 +1,18 @@
-"""What every connector yields and the store keeps, whatever the tracker."""
+"""What the parts of the pipeline hand each other, whatever the tracker."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+
+class Result:
+    """A dataclass that a command prints with `--json`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        document: dict[str, Any] = to_jsonable_python(self)
+        return document
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

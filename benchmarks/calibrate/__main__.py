@@ -35,7 +35,7 @@ def main():
     projects = histories(data_dir)
     released = partial(count_scores, question="released")
     calibrate("RELEASED", tracker_cases(projects, "released"), learn_tuning, released, settling_scores)
-    for name, question in (("UNRELEASED", "unreleased"), ("WINDOW", "windows")):
+    for name, question in (("UNRELEASED", "unreleased"), ("WINDOW", "window")):
         learn = partial(learn_tuning, emphasis=_MOSTLY_NEAR)
         calibrate(name, tracker_cases(projects, question), learn, partial(count_scores, question=question))
     # So few series cannot pin down the curves' share, so they and the recent rate get an equal say.

@@ -14,9 +14,9 @@ LEAST_TO_SCORE = 20
 _AGES = {
     "released": (7, 14, 30, 60, 90, 180, 270, 365, 540),
     "unreleased": (-180, -150, -120, -90, -75, -60, -45, -30, -15, -1),
-    "windows": range(20, 2000, 10),
+    "window": range(20, 2000, 10),
 }
-_HORIZONS = {"released": (90, 730), "unreleased": (30, 90), "windows": (30, 90)}
+_HORIZONS = {"released": (90, 730), "unreleased": (30, 90), "window": (30, 90)}
 SCORED_CUT = 2 / 3
 _CUTS = (1 / 2, 7 / 12, SCORED_CUT, 3 / 4, 5 / 6)
 
@@ -36,7 +36,7 @@ def tracker_cases(histories, moment):
     cases = []
     for history in histories:
         view = history.view
-        if (view.attribution == "window") != (moment == "windows"):
+        if (view.attribution == "window") != (moment == "window"):
             continue
         scored = {(each.release.name, each.view.day) for each in trials(view) if each.moment == moment}
         days = sorted(

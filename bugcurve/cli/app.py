@@ -1,5 +1,6 @@
 """The `bugcurve` command."""
 
+import io
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -46,8 +47,13 @@ for name in COMMANDS:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a character
     try:
         app(arguments, prog_name="bugcurve")
     except BugcurveError as error:
         terminal.error(str(error))
         sys.exit(error.exit_code)
+    except OSError as error:  # such as a full disk
+        terminal.error(f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}.")
+        sys.exit(1)

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from bugcurve.progress import Progress
+from bugcurve.wording import figure, visible
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 _WIDTH_WHEN_PIPED = 200
@@ -20,7 +21,7 @@ _WIDTH_WHEN_PIPED = 200
 
 def plain(value: object) -> str:
     """`value` on one line, with control characters spelt out."""
-    return "".join(char if char.isprintable() or char in "\u00a0\u200d" else ascii(char)[1:-1] for char in str(value))
+    return visible(str(value))
 
 
 def _console(stderr: bool = False) -> Console:
@@ -61,10 +62,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, int):
-        return f"{value:,}"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}"
+    if isinstance(value, int | float):
+        return figure(value)
     return "-" if value is None else plain(value)
 
 

@@ -149,7 +149,7 @@ class TrackerSession(requests.Session):
     def _sent(self, method: str, url: str, options: dict[str, Any]) -> requests.Response:
         seconds = self._settings.timeout_seconds
         variable = next(filter(os.environ.get, _CA_VARIABLES), None)
-        ours = {
+        ours: dict[str, Any] = {
             "timeout": (min(seconds, _CONNECT_SECONDS), seconds),
             "allow_redirects": False,
             "verify": os.environ[variable] if variable else True,
@@ -197,7 +197,7 @@ class TrackerSession(requests.Session):
             asked = asked_wait(response, self.now())
             cause = f"{self.host} has reached its rate limit"
             raise _SetbackError(cause, advice, _ATTEMPTS_WHEN_LIMITED, self._limit_pause, asked)
-        if status >= 500 or status in (202, 408):
+        if (status >= 500 and status != 501) or status in (202, 408):
             final = OutageError if status == 500 else TransientError
             raise _SetbackError(self._described(response), asked=asked_wait(response, self.now()), final=final)
         if status == 407:

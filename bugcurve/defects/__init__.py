@@ -2,7 +2,7 @@
 
 from bugcurve.defects.bins import Bin, BinSize, binned
 from bugcurve.defects.bug_days import NEVER, BugDays, Days
-from bugcurve.defects.counts import FUNNEL_STEPS, Counts, count_release
+from bugcurve.defects.counts import Counts, count_release, funnel_rows
 from bugcurve.defects.coverage import current_releases
 from bugcurve.defects.ledger import Ledger, ProjectView
 from bugcurve.defects.notices import project_notices
@@ -10,7 +10,6 @@ from bugcurve.defects.release_view import ReleaseView, Stage
 from bugcurve.defects.rules import Attribution, CountingRules
 
 __all__ = [
-    "FUNNEL_STEPS",
     "NEVER",
     "Attribution",
     "Bin",
@@ -26,5 +25,6 @@ __all__ = [
     "binned",
     "count_release",
     "current_releases",
+    "funnel_rows",
     "project_notices",
 ]

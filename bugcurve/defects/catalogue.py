@@ -40,8 +40,8 @@ class Catalogue:
     def build(self, bugs: Sequence[Issue]) -> tuple[dict[str, Entry], list[set[str]], list[bool]]:
         """The selected releases by name; for each bug, the ones it names, and whether it names any version at all."""
         if self._attribution == "affects":
-            for name in {name for bug in bugs for name in bug.affects_versions} - self._listed.keys():
-                self._listed[name] = self._unlisted(name)
+            for version in {name for bug in bugs for name in bug.affects_versions} - self._listed.keys():
+                self._listed[version] = self._unlisted(version)
         self._apply_configured_dates()
         mentions = [self._mentions(bug) for bug in bugs]
         named = [{name for text in texts if (name := self._release_for(text))} for texts in mentions]

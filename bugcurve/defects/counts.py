@@ -1,20 +1,17 @@
 """A release's counts, with the funnel that accounts for every issue."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
-
-from pydantic_core import to_jsonable_python
 
 from bugcurve.defects.bins import Bin, BinSize, binned
 from bugcurve.defects.ledger import ProjectView
 from bugcurve.defects.notices import project_notices
 from bugcurve.defects.release_view import Stage
 from bugcurve.defects.rules import Attribution
-from bugcurve.records import Notice
+from bugcurve.records import Notice, Result
 
-FUNNEL_STEPS = {
+_FUNNEL_STEPS = {
     "not_a_bug": "Not a bug",
     "no_version": "Names no version",
     "other_release": "Belongs to another release",
@@ -25,7 +22,7 @@ FUNNEL_STEPS = {
 
 
 @dataclass(frozen=True)
-class Counts:
+class Counts(Result):
     """`issues` less all that is `excluded` is `found`, which is `carried_in` plus the counts of the `bins`."""
 
     project: str
@@ -43,9 +40,11 @@ class Counts:
     bins: list[Bin]
     warnings: list[Notice]
 
-    def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = to_jsonable_python(self)
-        return document
+
+def funnel_rows(issues: int, excluded: Mapping[str, int]) -> list[tuple[str, int, int]]:
+    """Each step's name, the issues it dropped and those left after it."""
+    left = issues
+    return [(label, excluded[step], left := left - excluded[step]) for step, label in _FUNNEL_STEPS.items()]
 
 
 def count_release(project: str, view: ProjectView, name: str, size: BinSize, notices: Sequence[Notice] = ()) -> Counts:

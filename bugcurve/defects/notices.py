@@ -10,7 +10,7 @@ from bugcurve.records import Notice
 
 _WORTH_A_MENTION = 10  # bugs; as many as a verdict needs
 _RECENT_DAYS = 730
-_ADD_DATES = 'Give dates in the project\'s config, as in release_dates = { "1.2.0" = 2024-05-31 }'
+_ADD_DATES = 'give dates in the project\'s config, as in release_dates = { "1.2.0" = 2024-05-31 }'
 
 
 def project_notices(view: ProjectView) -> list[Notice]:
@@ -45,7 +45,8 @@ def _no_dated_release(view: ProjectView) -> Notice | None:
         )
     return Notice(
         "no_dated_release",
-        f"No release has a release date, so none can be judged or compared with an earlier one. {_ADD_DATES}.",
+        f"No release has a release date on or before {view.day}, so none can be called settled or serve as a "
+        f"yardstick. If some have shipped, {_ADD_DATES}.",
     )
 
 
@@ -62,9 +63,7 @@ def _undated_releases(view: ProjectView) -> Notice | None:
     if not (view.shipped and active):
         return None
     names = ", ".join(map(repr, active))
-    return Notice(
-        "undated_release", f"Released and drawing bugs, but not judged without a date: {names}. {_ADD_DATES}."
-    )
+    return Notice("undated_release", f"Released and drawing bugs, but undated: {names}. To judge it, {_ADD_DATES}.")
 
 
 def _several_products(view: ProjectView) -> Notice | None:

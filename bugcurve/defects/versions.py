@@ -92,6 +92,8 @@ def releases_meant(typed: str, names: Collection[str]) -> list[str]:
 
 
 def resolve_release(typed: str, names: Collection[str], unselected: Collection[str] = ()) -> str:
+    if not isinstance(typed, str):
+        raise InputError(f"Name the release as text, such as '1.10', not {typed!r}.")
     meant = [] if typed in unselected else releases_meant(typed, names)
     if not meant and releases_meant(typed, unselected):
         raise InputError(f"Release {typed!r} exists but is not selected. Set release_pattern so that it matches.")

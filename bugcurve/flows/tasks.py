@@ -11,8 +11,8 @@ from prefect.runtime import task_run
 
 from bugcurve.errors import TransientError
 from bugcurve.progress import Progress
-from bugcurve.reports.text import visible
 from bugcurve.steps.nightly import Perform
+from bugcurve.wording import visible
 
 T = TypeVar("T")
 

@@ -9,25 +9,33 @@ import scipy
 from numpy.typing import NDArray
 
 from bugcurve.defects import ProjectView, project_notices
+from bugcurve.forecast.backtest_documents import (
+    Accuracy,
+    Backtest,
+    Calls,
+    CountRecord,
+    Question,
+    SettlingRecord,
+    ShippingRecord,
+)
 from bugcurve.forecast.documents import SCHEMA_VERSION, BugCount, Forecast
 from bugcurve.forecast.outlook import LEVELS
 from bugcurve.forecast.precedent import FIRST_DAYS, first_90_days
 from bugcurve.forecast.rates import MONTH
-from bugcurve.forecast.record import Accuracy, Backtest, Calls, CountRecord, Question, SettlingRecord, ShippingRecord
 from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.timing import allowance
 from bugcurve.forecast.trials import Trial, months_before, trials
-from bugcurve.forecast.wording import counted
 from bugcurve.models.curve import Array
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice
+from bugcurve.wording import counted
 
 _BATCH = 128
 ACTIVE = 5
 _FEW_CASES = 30
 # The baseline's negative binomial: the spread that suits it best on real trackers, and a mean that is never zero.
-_BASELINE_SIZE: dict[Question, int] = {"released": 2, "unreleased": 5, "windows": 10, "first_90_days": 2}
+_BASELINE_SIZE: dict[Question, int] = {"released": 2, "unreleased": 5, "window": 10, "first_90_days": 2}
 _BASELINE_FLOOR = 0.3
 
 

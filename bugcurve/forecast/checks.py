@@ -8,7 +8,7 @@ from bugcurve.forecast.outlook import Outlook
 from bugcurve.forecast.precedent import Targets
 from bugcurve.forecast.rates import MONTH
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.wording import chance, counted, percent, sentence
+from bugcurve.wording import chance, counted, percent, sentence
 
 Source = Literal["config", "default", "earlier_releases"]
 

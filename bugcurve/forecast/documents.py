@@ -114,7 +114,7 @@ class Shipping(Document):
 
     targets_from: tuple[str, ...]
     """The earlier releases behind the targets that the config does not set."""
-    fixed_per_week: float
+    closed_per_week: float
     """Its bugs closed in a week, over the last 30 days."""
     opened_per_week: float
     chance_by_planned_date: float | None

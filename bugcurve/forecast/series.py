@@ -13,6 +13,8 @@ from bugcurve.forecast.outlook import named_quantiles, outlook_from
 from bugcurve.models.series import one_series
 
 _FARTHEST = 1000  # spans
+_LONGEST_FIRST = 10  # times the other intervals together
+_LEAST_YEAR = 1900
 
 
 def forecast_counts(times: ArrayLike, counts: ArrayLike, horizon: float) -> CountsForecast:
@@ -21,6 +23,11 @@ def forecast_counts(times: ArrayLike, counts: ArrayLike, horizon: float) -> Coun
     `counts[i]` bugs arrived in the interval ending at `times[i]`; the first interval starts at 0.
     """
     ends, found = one_series(times, counts)
+    if len(ends) > 1 and ends[0] > max(_LEAST_YEAR, _LONGEST_FIRST * (ends[-1] - ends[0])):
+        raise InputError(
+            f"The first interval would run from 0 to {ends[0]:g}, far longer than all the rest. "
+            "Count the times from the start of the series, not as years or timestamps."
+        )
     spans = float(horizon) / ends[-1] if isinstance(horizon, Real) else math.nan
     if not 0 <= spans <= _FARTHEST:
         raise InputError(

@@ -9,7 +9,7 @@ from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.precedent import LEAST_BUGS
 from bugcurve.forecast.rates import MONTH, count_in_last
 
-Moment = Literal["released", "unreleased", "windows", "eve"]
+Moment = Literal["released", "unreleased", "window", "eve"]
 
 _AGES: dict[Moment, tuple[int, ...]] = {"released": (30, 60, 90, 180, 270, 365), "unreleased": (-90, -60, -30)}
 
@@ -54,7 +54,7 @@ def _days(hindsight: ProjectView, name: str) -> Iterator[tuple[date, Moment]]:
     if len(release.named) < LEAST_BUGS:
         return
     if hindsight.attribution == "window":
-        yield from ((shipped + timedelta(age), "windows") for age in range(2 * MONTH, release.days - MONTH, MONTH))
+        yield from ((shipped + timedelta(age), "window") for age in range(2 * MONTH, release.days - MONTH, MONTH))
         if release.stage == "superseded":
             yield release.end, "eve"
     else:

@@ -23,8 +23,8 @@ from bugcurve.forecast.precedent import (
 )
 from bugcurve.forecast.rates import MONTH, calmed, count_in_last, daily
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.wording import chance, counted, percent, sentence
 from bugcurve.models import laplace_trend
+from bugcurve.wording import chance, counted, percent, sentence
 
 Trend = Literal["falling", "not_falling", "rising"]
 
@@ -87,7 +87,7 @@ def judge(
         reasons += [_when(ready_date)] if findings.when else []
     else:
         verdict, ready_date = "ready", None
-        headline = f"Ready: {'all four checks pass' if can_ship else f'it has settled, with {recent}'}."
+        headline = f"Ready: {_grounds(view, can_ship, recent, trend)}."
         reasons = [*(check.summary for check in findings.checks), sentence(recent)]
     if verdict == "not_ready" and not view.bugs.blocker.any():
         reasons.append(findings.checks[-1].summary)
@@ -167,6 +167,15 @@ def _recent_bugs(release: ReleaseView, bugs: int, trend: Trend) -> str:
     return f"{clause} and {trend.replace('_', ' ')}" if bugs > _A_COUPLE and release.days >= MONTH else clause
 
 
+def _grounds(view: ProjectView, can_ship: bool, recent: str, trend: Trend) -> str:
+    if not can_ship:
+        return f"it has settled, with {recent}"
+    passed = (
+        "all four checks pass" if view.bugs.blocker.any() else "three checks pass, and blockers are not marked here"
+    )
+    return f"{passed}, despite {recent}" if trend == "rising" else passed
+
+
 def _shortfall(check: Check, recent: str, looks_calm: bool) -> str:
     recent += ", but" if looks_calm else ", and"
     match check.name:
@@ -204,7 +213,7 @@ def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> S
     weeks = min(MONTH, release.days) / 7
     return Shipping(
         targets_from=tuple(each.name for each in earlier if borrowed),
-        fixed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
+        closed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
         opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
         chance_by_planned_date=in_time,
         first_90_days=first_days,

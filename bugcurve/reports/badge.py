@@ -7,7 +7,7 @@ from bugcurve.forecast.documents import Forecast
 from bugcurve.reports import words
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
-from bugcurve.reports.text import visible
+from bugcurve.wording import visible
 
 _COLOURS = {"ready": "#15794f", "not_ready": "#a85a00", "unknown": "#667085", "trouble": "#b0231c"}
 _LONGEST_NAME = 24

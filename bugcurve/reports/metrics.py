@@ -50,7 +50,7 @@ def _samples(projects: Sequence[Standing]) -> Iterator[_Sample]:
     for project in projects:
         labels = {"project": project.name}
         snapshot = project.snapshot
-        yield "last_sync_timestamp_seconds", _timestamp(project.health.last_complete_sync) or 0, labels
+        yield "last_sync_timestamp_seconds", _timestamp(project.health.last_sync) or 0, labels
         yield "last_forecast_timestamp_seconds", _timestamp(snapshot.made_at) if snapshot else 0, labels
         yield "observed_until_timestamp_seconds", _timestamp(snapshot.as_of) if snapshot else None, labels
         if project.config.source.live:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bugcurve.defects import FUNNEL_STEPS
+from bugcurve.defects import funnel_rows
+from bugcurve.forecast.backtest_documents import Backtest
 from bugcurve.forecast.documents import Forecast
-from bugcurve.forecast.record import Backtest
 from bugcurve.reports import words
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
 from bugcurve.reports.surroundings import Surroundings, course
-from bugcurve.reports.text import visible
 from bugcurve.storage.views import Row
+from bugcurve.wording import visible
 
 _LONGEST_SERIES = {"day": 70, "week": 730}  # in days, for a bin of that size to be shown first
 
@@ -45,17 +45,8 @@ def release_html(page: ReleasePage) -> str:
         charts=_chart_data(page) if page.bins else None,
         age=age,
         at_same_age=[found for each in page.surroundings.earlier if (found := each.at(age)) is not None],
-        steps=_funnel_steps(page.funnel),
+        steps=[row for row in funnel_rows(page.funnel["issues"], page.funnel["excluded"]) if row[1]],
     )
-
-
-def _funnel_steps(funnel: dict[str, Any]) -> list[tuple[str, int, int]]:
-    left, steps = funnel["issues"], []
-    for step, label in FUNNEL_STEPS.items():
-        if dropped := funnel["excluded"].get(step):
-            left -= dropped
-            steps.append((label, dropped, left))
-    return steps
 
 
 def _chart_data(page: ReleasePage) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from bugcurve.forecast.wording import chance, counted, percent
 from bugcurve.reports import words
 from bugcurve.reports.folder import GENERATOR_TAG, digest
-from bugcurve.reports.text import file_name, visible, web_link
+from bugcurve.reports.text import file_name, web_link
 from bugcurve.version import __version__
+from bugcurve.wording import chance, counted, percent, visible
 
 _HERE = Path(__file__).parent
 

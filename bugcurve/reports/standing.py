@@ -7,17 +7,17 @@ from typing import Literal
 
 from bugcurve.config import ProjectConfig
 from bugcurve.forecast.documents import Forecast
-from bugcurve.forecast.wording import sentence
 from bugcurve.reports import words
 from bugcurve.reports.text import file_name
 from bugcurve.storage.forecasts import ForecastFigures
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot
 from bugcurve.storage.views import SyncHealth
+from bugcurve.wording import sentence
 
 
 @dataclass(frozen=True)
 class Alert:
-    code: Literal["failing", "stale", "no_forecast", "old_export"]
+    code: Literal["failing", "stale_sync", "no_forecast", "old_export"]
     title: str
     detail: str
     pending: datetime | None = None  # not true yet: a page shows it from then on, unless a run replaces the page
@@ -103,7 +103,7 @@ class Standing:
             f"Its forecasts have seen no data since {last_day}, so its verdicts no longer hold. "
             "`bugcurve status` says why; `bugcurve run` brings it up to date."
         )
-        return Alert("stale", f"{self.name} is out of date", detail, pending)
+        return Alert("stale_sync", f"{self.name} is out of date", detail, pending)
 
     def _no_forecast(self) -> Alert | None:
         if self.current or (self.snapshot is None and self.health.failed_step):

@@ -8,13 +8,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from urllib.parse import urlsplit
 
+from bugcurve.wording import visible
+
 _LONGEST_NAME = 60
 _PLAIN_NAME = re.compile(r"[a-z0-9]([a-z0-9._-]*[a-z0-9])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 _OUR_NAMES = {"assets", "index", "index.html", "metrics.prom", "schema", "summary.json"}
 _FORMULA_SIGNS = ("=", "+", "-", "@")
-# Control characters are not valid in XML, and the others reorder the text around them.
-_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def file_name(name: str) -> str:
@@ -26,11 +26,6 @@ def file_name(name: str) -> str:
     hint = "-".join(re.findall(r"\d+(?:\.\d+)+|[a-z0-9]+", letters))[:_LONGEST_NAME].rstrip(".-")
     # No plain name has a tilde, so the two kinds never meet.
     return f"{hint or 'x'}~{hashlib.sha256(name.encode(errors='surrogatepass')).hexdigest()[:10]}"
-
-
-def visible(text: str) -> str:
-    """`text` with the characters that cannot be seen spelt out."""
-    return _UNSEEN.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def web_link(url: str) -> str | None:

@@ -47,7 +47,7 @@ def subject(forecast: Forecast) -> str:
 
 
 def chance_of(forecast: Forecast) -> str:
-    return "Chance it has settled" if forecast.stage == "released" else "Chance of a quiet month"
+    return "Chance it has settled" if forecast.stage == "released" else "Chance of an on-target month"
 
 
 def main_reasons(forecast: Forecast) -> str:

@@ -7,15 +7,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
-from typing import Any
-
-from pydantic_core import to_jsonable_python
 
 from bugcurve.config import Config
 from bugcurve.defects import project_notices
 from bugcurve.errors import InputError, RunError
 from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice
+from bugcurve.records import Notice, Result
 from bugcurve.steps.cores import on_this_machine
 from bugcurve.steps.forecast import forecast_days
 from bugcurve.steps.project import Project
@@ -59,7 +56,7 @@ class BackfillRequest:
 
 
 @dataclass(frozen=True)
-class BackfillResult:
+class BackfillResult(Result):
     project: str
     first_day: date
     last_day: date
@@ -67,12 +64,8 @@ class BackfillResult:
     days_forecast: int
     days_done_before: int
     days_issued: int  # kept as they were
-    forecasts: int
+    forecasts_stored: int
     warnings: list[Notice]
-
-    def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = to_jsonable_python(self)
-        return document
 
 
 def backfill_and_publish(

@@ -4,24 +4,22 @@ from collections.abc import Iterable
 from datetime import date
 
 from bugcurve.defects import current_releases
-from bugcurve.forecast import Forecast, Freshness, forecast_releases
+from bugcurve.forecast import Forecast, forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.steps.project import Observation, Project
+from bugcurve.steps.project import Observation, Project, freshness
 
 
 def forecast_release(
     project: Project, release: str, as_of: date | None = None, horizon_days: int | None = None
 ) -> Forecast:
-    observation = project.observation()
-    names = [observation.ledger.resolve(release)]
-    return _forecast(observation, project.config.readiness, names, as_of, horizon_days)[0]
+    return _forecast(project, [project.observation().ledger.resolve(release)], as_of, horizon_days)[0]
 
 
 def forecast_project(project: Project, as_of: date | None = None, horizon_days: int | None = None) -> list[Forecast]:
     """A forecast for each current release."""
     observation, settings = project.observation(), project.config.readiness
     names = [release.name for release in current_releases(observation.view(as_of), settings.support_days)]
-    return _forecast(observation, settings, names, as_of, horizon_days)
+    return _forecast(project, names, as_of, horizon_days)
 
 
 def forecast_days(observation: Observation, settings: ReadinessSettings, days: Iterable[date]) -> list[Forecast]:
@@ -31,20 +29,12 @@ def forecast_days(observation: Observation, settings: ReadinessSettings, days: I
     return forecast_releases(observation.project, asked, settings)
 
 
-def _forecast(
-    observation: Observation,
-    settings: ReadinessSettings,
-    names: list[str],
-    as_of: date | None,
-    horizon_days: int | None,
-) -> list[Forecast]:
+def _forecast(project: Project, names: list[str], as_of: date | None, horizon_days: int | None) -> list[Forecast]:
+    observation, settings = project.observation(), project.config.readiness
     view = observation.view(as_of)
     asked = [(view, view.release(name)) for name in names]
     if as_of is not None:
         # The sync's age and its notices belong to today, and a past day's forecast must not depend on today.
         return forecast_releases(observation.project, asked, settings, horizon_days)
-    age = observation.age_days
-    freshness = Freshness(
-        live=observation.live, age_days=age, stale=observation.live and age > settings.stale_after_days
-    )
-    return forecast_releases(observation.project, asked, settings, horizon_days, freshness, observation.notices)
+    fresh = freshness(project.config, view.day)
+    return forecast_releases(project.name, asked, settings, horizon_days, fresh, observation.notices)

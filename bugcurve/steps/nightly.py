@@ -5,15 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
-
-from pydantic_core import to_jsonable_python
+from typing import Protocol, TypeVar
 
 from bugcurve.config import Config
 from bugcurve.errors import BugcurveError, InputError
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice
+from bugcurve.records import Notice, Result
 from bugcurve.steps.backfill import fill_days
 from bugcurve.steps.changes import Listener, announce_changes
 from bugcurve.steps.forecast import forecast_project
@@ -52,14 +50,10 @@ class ProjectOutcome:
 
 
 @dataclass(frozen=True)
-class RunResult:
+class RunResult(Result):
     projects: list[ProjectOutcome]
     errors: list[str]  # every one: the projects', then those of publishing and announcing
     report: Path | None  # unless publishing failed
-
-    def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = to_jsonable_python(self)
-        return document
 
 
 def run_projects(

@@ -1,11 +1,12 @@
 """A configured project joined to what is stored of it."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 
 from bugcurve.config import ProjectConfig
 from bugcurve.defects import Ledger, ProjectView
 from bugcurve.errors import InputError
+from bugcurve.forecast.documents import Freshness
 from bugcurve.records import Notice, SourceFacts
 from bugcurve.storage import Database, trackers
 
@@ -21,11 +22,6 @@ class Observation:
     observed_until: date
     notices: tuple[Notice, ...]  # from reading the source
 
-    @property
-    def age_days(self) -> int:
-        """Calendar days from the end of observation to today."""
-        return (datetime.now(UTC).astimezone(self.ledger.rules.zone).date() - self.observed_until).days
-
     def view(self, as_of: date | None = None) -> ProjectView:
         """The project on `as_of`, by default the last day observed. Later days would look quiet, so are refused."""
         if as_of is None:
@@ -37,6 +33,16 @@ class Observation:
                 f"Choose an earlier day, or {fix}."
             )
         return self.ledger.as_of(as_of)
+
+
+def last_day_observed(config: ProjectConfig, facts: SourceFacts, synced_at: datetime) -> date:
+    return facts.observed_until or synced_at.astimezone(config.rules.zone).date()
+
+
+def freshness(config: ProjectConfig, observed_until: date) -> Freshness:
+    """A file's age is shown, but only a live tracker goes stale."""
+    age, live = (datetime.now(config.rules.zone).date() - observed_until).days, config.source.live
+    return Freshness(live=live, age_days=age, stale=live and age > config.readiness.stale_after_days)
 
 
 class Project:
@@ -61,7 +67,7 @@ class Project:
             ledger=Ledger(issues, releases, facts, rules),
             live=self.config.source.live,
             synced_at=synced_at,
-            observed_until=facts.observed_until or synced_at.astimezone(rules.zone).date(),
+            observed_until=last_day_observed(self.config, facts, synced_at),
             notices=facts.notices,
         )
         self._loaded = state.revision, observation

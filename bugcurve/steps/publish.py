@@ -1,19 +1,18 @@
 """Rebuild everything under `output` from the database."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
 
 from bugcurve.config import Config, ProjectConfig
 from bugcurve.defects import Ledger
 from bugcurve.errors import InputError
+from bugcurve.forecast.backtest_documents import Backtest
 from bugcurve.forecast.documents import Forecast
-from bugcurve.forecast.record import Backtest
 from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice
+from bugcurve.records import Notice, Result
 from bugcurve.reports import documents
 from bugcurve.reports.badge import badge_svg
 from bugcurve.reports.folder import OutputFolder, digest, publishing
@@ -30,15 +29,12 @@ from bugcurve.storage.locks import publishing_lock
 
 
 @dataclass(frozen=True)
-class Publication:
+class Publication(Result):
     report: Path  # the page to open
     written: int
     unchanged: int
     removed: int
     warnings: list[Notice]  # what the top of the report shows
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"report": str(self.report)}
 
 
 def publish(config: Config, database: Database, progress: Progress = silent) -> Publication:
@@ -76,7 +72,7 @@ class _ProjectOutputs:
         self._database = database
         self._project = Project(config, database)
         with database.reading() as connection:
-            revision = revisions.load_revisions(connection).get(config.name)
+            revision = revisions.load_revision(connection, config.name)
             state = trackers.load_state(connection, config.name)
             self._standing = standing = Standing(
                 config=config,

@@ -10,7 +10,7 @@ from bugcurve.defects import BinSize, binned, count_release, current_releases, p
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress
 from bugcurve.steps.backtest import backtest_project
-from bugcurve.steps.project import Project
+from bugcurve.steps.project import Project, freshness
 from bugcurve.steps.stored import as_stored, settings_of
 from bugcurve.storage import backtests, forecasts, snapshots
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
@@ -44,13 +44,12 @@ def count_current_releases(project: Project) -> Counted:
 def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast], *, synced: bool) -> ProjectSnapshot:
     """Without a fresh sync the history is left alone: its last day has been issued already, when it was not stale."""
     observation, settings, now = project.observation(), settings_of(project.config), datetime.now(UTC)
-    stale_after_days = project.config.readiness.stale_after_days
     snapshot = ProjectSnapshot(
         project=project.name,
         as_of=observation.observed_until,
         live=observation.live,
-        stale=observation.live and observation.age_days > stale_after_days,
-        stale_after_days=stale_after_days,
+        stale=freshness(project.config, observation.observed_until).stale,
+        stale_after_days=project.config.readiness.stale_after_days,
         made_at=now,
         warnings=[*observation.notices, *project_notices(observation.view())],
     )

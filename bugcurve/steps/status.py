@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Any, Literal
-
-from pydantic_core import to_jsonable_python
+from typing import Literal
 
 from bugcurve.config import ProjectConfig
+from bugcurve.records import Result
+from bugcurve.steps.project import freshness, last_day_observed
 from bugcurve.storage import Database, runs, trackers
 from bugcurve.storage.locks import is_project_locked
 from bugcurve.storage.runs import Run
@@ -16,14 +16,14 @@ Health = Literal["ok", "failing", "stale", "interrupted", "never_run"]
 
 @dataclass(frozen=True)
 class LastError:
-    kind: runs.Kind
+    step: runs.Kind
     at: datetime
     message: str
-    resolved: bool  # by a later success of the same kind
+    resolved: bool  # by a later success of the same step
 
 
 @dataclass(frozen=True)
-class ProjectStatus:
+class ProjectStatus(Result):
     project: str
     health: Health
     schedule: str
@@ -33,10 +33,6 @@ class ProjectStatus:
     stale: bool
     last_run: Run | None
     last_error: LastError | None
-
-    def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = to_jsonable_python(self)
-        return document
 
 
 def project_status(config: ProjectConfig, database: Database) -> ProjectStatus:
@@ -61,11 +57,8 @@ def _stored_status(config: ProjectConfig, database: Database) -> ProjectStatus:
             for success in [runs.last_success(connection, config.name, kind)]
         ]
     synced_at = state.last_complete_sync if state.identity == config.source.identity() else None
-    zone, observed_until, stale = config.rules.zone, None, False
-    if synced_at and state.facts:
-        observed_until = state.facts.observed_until or synced_at.astimezone(zone).date()
-        age_days = (datetime.now(zone).date() - observed_until).days
-        stale = config.source.live and age_days > config.readiness.stale_after_days
+    observed_until = last_day_observed(config, state.facts, synced_at) if synced_at and state.facts else None
+    stale = observed_until is not None and freshness(config, observed_until).stale
     return ProjectStatus(
         project=config.name,
         health=_health(run, errors, stale),
@@ -84,7 +77,7 @@ def _resolved(failure: Run, success: Run | None) -> bool:
 
 
 def _health(run: Run | None, errors: list[LastError], stale: bool) -> Health:
-    if any(not error.resolved and error.kind != "backfill" for error in errors):
+    if any(not error.resolved and error.step != "backfill" for error in errors):
         return "failing"
     if stale:
         return "stale"

@@ -33,7 +33,7 @@ def as_stored(forecast: Forecast, settings: dict[str, Any], made_at: datetime, *
         new_bugs_p75=quantiles["0.75"],
         new_bugs_p95=quantiles["0.95"],
         ready_earliest=ready.earliest if ready else None,
-        ready_likely=ready.median if ready else None,
+        ready_median=ready.median if ready else None,
         ready_latest=ready.latest if ready else None,
         backfilled=backfilled,
         made_at=made_at,

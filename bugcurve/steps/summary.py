@@ -2,20 +2,22 @@
 
 from collections import Counter
 
-from bugcurve.forecast.wording import chance, counted
+from bugcurve.reports import words
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import ProjectOutcome, RunResult
+from bugcurve.wording import chance, counted
 
-HEADERS = ("Release", "Stage", "Verdict", "Chance", "Found", "Blockers", "To come", "Ready")
+HEADERS = ("Release", "Stage", "Verdict", "Failing", "Chance", "Found", "Blockers", "To come", "Ready")
 
 
 def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
     """Newest release first."""
     return [
         (
-            forecast.release,
+            words.subject(forecast),
             forecast.stage,
             forecast.readiness.verdict.replace("_", " "),
+            ", ".join(check.name for check in forecast.readiness.checks if check.passed is False) or None,
             None if forecast.readiness.probability is None else chance(forecast.readiness.probability),
             forecast.found,
             forecast.open_blockers,
@@ -34,7 +36,7 @@ def legend(result: RunResult) -> list[str]:
     if not spans:
         return []
     return [
-        "Chance: that a released version has settled, or that another stays quiet enough to ship.",
+        "Chance: that a released version has settled, or that another's next 30 days of bugs stay within target.",
         f"To come: a 90% range for the new bugs in {' or '.join(spans)}.",
         "Ready: the likely day, if one is in sight. The report gives the reasons.",
     ]
@@ -55,7 +57,7 @@ def outcome_sentence(outcome: ProjectOutcome) -> str:
 
 
 def backfill_sentences(result: BackfillResult) -> list[str]:
-    made = f"{counted(result.forecasts, 'forecast')} for {counted(result.days_forecast, 'day')}"
+    made = f"{counted(result.forecasts_stored, 'forecast')} for {counted(result.days_forecast, 'day')}"
     span = f"{result.project}, {result.first_day} to {result.last_day}"
     sentences = [f"{span}: stored {made}." if result.days_forecast else f"{span}: nothing was left to do."]
     if result.days_done_before:

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from shlex import quote
-from typing import Any
 
 from bugcurve.connectors import Page, StaleCursorError, SyncContext
 from bugcurve.errors import RunError
 from bugcurve.progress import Progress
-from bugcurve.records import Notice, Release, SourceFacts
+from bugcurve.records import Notice, Release, Result, SourceFacts
 from bugcurve.steps.project import Project
 from bugcurve.storage import trackers
 from bugcurve.version import __version__
@@ -23,16 +22,13 @@ _Openings = Iterable[tuple[str, str, datetime]]
 
 
 @dataclass(frozen=True)
-class SyncResult:
+class SyncResult(Result):
     project: str
     fetched: int
     stored: int
     retired: int
     full: bool
     warnings: list[Notice]
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def sync(project: Project, full: bool, progress: Progress, confirm_deletions: bool = False) -> SyncResult:

@@ -1,7 +1,7 @@
 """Every forecast that was issued or backfilled: one for each project, release and day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -32,7 +32,7 @@ class ForecastFigures:
     new_bugs_p75: float
     new_bugs_p95: float
     ready_earliest: date | None
-    ready_likely: date | None
+    ready_median: date | None
     ready_latest: date | None
     backfilled: bool
     made_at: datetime
@@ -52,7 +52,7 @@ def forecast_columns() -> list[sa.Column[Any]]:
         sa.Column("probability", sa.Double),
         *(sa.Column(name, sa.Integer, nullable=False) for name in ("found", "open", "open_blockers", "horizon_days")),
         *(sa.Column(f"new_bugs_p{level:02}", sa.Double, nullable=False) for level in (5, 25, 50, 75, 95)),
-        *(sa.Column(name, sa.Date) for name in ("ready_earliest", "ready_likely", "ready_latest")),
+        *(sa.Column(name, sa.Date) for name in ("ready_earliest", "ready_median", "ready_latest")),
         sa.Column("backfilled", sa.Boolean, nullable=False),
         sa.Column("made_at", Moment, nullable=False),
         sa.Column("version", sa.Text, nullable=False),
@@ -97,16 +97,3 @@ def load_origins(connection: sa.Connection, project: str, first: date, last: dat
     query = sa.select(forecasts.c.as_of, *(forecasts.c[name] for name in Origin._fields))
     rows = connection.execute(query.where(forecasts.c.project == project, forecasts.c.as_of.between(first, last)))
     return {day: Origin(*origin) for day, *origin in rows}
-
-
-def load_history(connection: sa.Connection, project: str) -> list[ForecastFigures]:
-    """The project's forecasts without their documents, by release and then by day."""
-    query = sa.select(*(forecasts.c[field.name] for field in fields(ForecastFigures)))
-    rows = connection.execute(query.where(forecasts.c.project == project)).mappings()
-    return sorted((ForecastFigures(**row) for row in rows), key=lambda figures: (figures.release, figures.as_of))
-
-
-def load_forecast(connection: sa.Connection, project: str, release: str, as_of: date) -> StoredForecast | None:
-    query = sa.select(forecasts).filter_by(project=project, release=release, as_of=as_of)
-    row = connection.execute(query).mappings().first()
-    return StoredForecast(**row) if row else None

@@ -19,5 +19,6 @@ def mark_changed(connection: sa.Connection, project: str) -> None:
     connection.execute(first.on_conflict_do_update(index_elements=["project"], set_=raised))
 
 
-def load_revisions(connection: sa.Connection) -> dict[str, int]:
-    return {row.project: row.revision for row in connection.execute(sa.select(result_revisions))}
+def load_revision(connection: sa.Connection, project: str) -> int | None:
+    query = sa.select(result_revisions.c.revision).filter_by(project=project)
+    return connection.execute(query).scalar_one_or_none()

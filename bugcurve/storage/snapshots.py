@@ -3,7 +3,6 @@
 Apart from the history, because data that goes stale changes today's verdict but not what was said on its day.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime
@@ -128,11 +127,3 @@ def load_release_snapshots(connection: sa.Connection, project: str) -> list[Rele
         )
         for row in sorted(rows, key=lambda row: (row["is_current"], row["as_of"], row["ordinal"], row["release"]))
     ]
-
-
-def load_bins(connection: sa.Connection, project: str) -> dict[tuple[str, str], list[StoredBin]]:
-    """In order of time, by release and size of bin."""
-    series = defaultdict(list)
-    for row in sorted(StoredBin(*row) for row in connection.execute(_bins_of(project))):
-        series[row.release, row.bin].append(row)
-    return dict(series)

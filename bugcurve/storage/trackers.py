@@ -80,7 +80,8 @@ def load_state(connection: sa.Connection, project: str) -> SyncState:
     if row is None:
         return SyncState()
     values = {field.name: row[field.name] for field in fields(SyncState)}
-    return SyncState(**values | {"facts": _FACTS.validate_python(row["facts"])})
+    values["facts"] = _FACTS.validate_python(row["facts"])
+    return SyncState(**values)
 
 
 def save_state(connection: sa.Connection, project: str, state: SyncState) -> None:

@@ -12,7 +12,7 @@ from bugcurve.storage.snapshots import release_counts, release_snapshots
 
 HISTORY_COLUMNS = (
     *("project", "release", "as_of", "stage", "verdict", "probability"),
-    *("ready_earliest", "ready_likely", "ready_latest", "found", "open", "open_blockers", "horizon_days"),
+    *("ready_earliest", "ready_median", "ready_latest", "found", "open", "open_blockers", "horizon_days"),
     *("new_bugs_p05", "new_bugs_p25", "new_bugs_p50", "new_bugs_p75", "new_bugs_p95", "backfilled", "version"),
 )
 COUNT_COLUMNS = ("project", "release", "bin", "first_day", "last_day", "new_bugs", "found")
@@ -29,13 +29,13 @@ _counts = _view("binned_counts", release_counts, COUNT_COLUMNS)
 _health = sa.table(
     "sync_health",
     *(sa.column(name, sa.Text) for name in ("project", "failed_step", "error")),
-    *(sa.column(name, Moment) for name in ("last_complete_sync", "failed_at")),
+    *(sa.column(name, Moment) for name in ("last_sync", "failed_at")),
 )
 
 
 @dataclass(frozen=True, kw_only=True)
 class SyncHealth:
-    last_complete_sync: datetime | None = None
+    last_sync: datetime | None = None
     failed_step: str | None = None  # "sync" or "run", until a later one has worked
     failed_at: datetime | None = None
     error: str | None = None

@@ -38,7 +38,7 @@ def test_an_export_is_read_and_its_releases_found_beside_it(cli, tmp_path):
 
 def test_a_file_that_cannot_be_read_leaves_no_config(cli, tmp_path):
     write_export(tmp_path, [{**BUG, "created": "03/04/2020"}], {})
-    for file, fix in (("app-issues.csv", "date_format"), ("missing.csv", "no file")):
+    for file, fix in (("app-issues.csv", "date_format"), ("missing.csv", "no file"), (".", "is a folder")):
         refused = cli("add", file)
         assert (refused.code, fix in refused.stderr) == (2, True)
     assert not (tmp_path / "bugcurve.toml").exists()

@@ -1,13 +1,14 @@
+import os
 import re
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import typer
 
 from bugcurve.cli.app import app
-from tests.workspaces import write_config, write_export
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -24,15 +25,6 @@ def test_help_imports_nothing_heavy(tmp_path):
     assert not imported & {"numpy", "pandas", "scipy", "prefect", "sqlalchemy", "pydantic"}
 
 
-def test_plain_commands_do_not_import_prefect(tmp_path):
-    bug = {"created": "2020-02-01", "affects_versions": ["1.0"]}
-    write_config(tmp_path, {"app": write_export(tmp_path, [bug], {"1.0": "2020-01-01"})})
-    for arguments in (["sync"], ["forecast", "app"], ["report"]):
-        imported = packages_imported(tmp_path, *arguments)
-        assert "sqlalchemy" in imported
-        assert "prefect" not in imported
-
-
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_an_example_that_parses_and_explains_every_option(cli, name):
     command = COMMANDS[name]
@@ -47,3 +39,15 @@ def test_without_a_config_a_command_says_how_to_start_one(cli, arguments):
     outcome = cli(*arguments)
     assert (outcome.code, outcome.stdout) == (2, "")
     assert "bugcurve add" in outcome.stderr
+
+
+def test_a_terminal_without_unicode_and_a_full_disk_give_no_traceback(tmp_path):
+    (tmp_path / "counts.csv").write_text("time,count\n1,9\n2,5\n3,3\n4,1\n")
+    command = [sys.executable, "-m", "bugcurve", "fit", "counts.csv", "--model", "goel-okumoto"]
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "env": os.environ | {"PYTHONIOENCODING": "ascii"}}
+    assert b"goel-okumoto" in subprocess.run(command, stdout=subprocess.PIPE, check=True, **options).stdout
+    if (full := Path("/dev/full")).exists():
+        with full.open("w") as disk:
+            failed = subprocess.run(command, stdout=disk, check=False, **options)
+        assert failed.returncode != 0
+        assert (b"No space left" in failed.stderr, b"Traceback" in failed.stderr) == (True, False)

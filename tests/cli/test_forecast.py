@@ -72,7 +72,8 @@ def test_bad_input_exits_2(cli, workspace, arguments, message):
 @pytest.mark.parametrize(("age", "verdict"), [(3, "ready"), (4, "unknown")])
 def test_a_live_tracker_goes_stale_unless_a_day_is_asked_for(workspace, monkeypatch, age, verdict):
     project = workspace.project("app")
-    synced = replace(project.observation(), live=True, observed_until=datetime.now(UTC).date() - timedelta(age))
+    synced = replace(project.observation(), observed_until=datetime.now(UTC).date() - timedelta(age))
+    monkeypatch.setattr(type(project.config.source), "live", True)
     monkeypatch.setattr(project, "observation", lambda: synced)
     result = forecast_release(project, "1.0")
     assert result.readiness.verdict == verdict

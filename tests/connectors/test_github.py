@@ -182,3 +182,14 @@ def test_dates_in_the_config_add_and_override_releases(mirror_of):
     fill(mirror.tracker, 5, seconds_apart=86_400)
     mirror.sync()
     assert [mirror.workspace.counts("app", name).found for name in ("v1.0.0", "v1.1.0")] == [2, 3]
+
+
+def test_a_repository_without_tags_to_list_still_syncs_but_one_that_had_them_does_not_lose_them(mirror):
+    mirror.tracker.add_issue(LONG_AGO)
+    mirror.tracker.fail(Reply(404), path="/tags")
+    assert mirror.sync().stored == 1
+    mirror.tracker.add_release("v1.0.0", LONG_AGO)
+    mirror.sync()
+    mirror.tracker.fail(Reply(404), path="/tags")
+    with pytest.raises(RunError, match="404"):
+        mirror.sync()

@@ -199,3 +199,11 @@ def test_the_usual_result_window_is_passed_without_a_failed_or_wasted_request(mi
     assert mirror.sync().stored == 10_100
     assert len(mirror.tracker.requests) <= 1.1 * 10.1 + 10
     assert naps == []
+
+
+def test_ties_that_each_fit_the_result_window_need_no_search_by_key(mirror_of):
+    mirror = mirror_of(FakeJiraServer(page_cap=20, window=100, past_window="empty page"))
+    for day in range(5):
+        fill(mirror.tracker, 60, LONG_AGO + timedelta(days=day), seconds_apart=0)
+    assert mirror.sync().stored == 300
+    assert not any("key >=" in search.query["jql"] for search in mirror.tracker.searches)

@@ -28,6 +28,7 @@ def test_a_typed_name_finds_its_release(typed, meant):
         ("4.0", "could be 'Release 4.0' or 'Studio 4.0'"),
         ("3.4.6", "Did you mean 'v3.4.5'"),
         ("5.0", "Did you mean '5.0-rc1'"),
+        (1.10, "as text"),
         ("zzz", "Some that exist"),
         ("3.4.1", "not selected. Set release_pattern"),
     ],

@@ -121,7 +121,7 @@ def test_the_example_automation_notifies_of_a_flip_stale_data_and_a_failure(cli,
 def test_a_backfill_is_a_flow_run_when_there_is_a_server(cli, api, tmp_path):
     config = write_config(tmp_path, {"app": exported(tmp_path)})
     cli("sync")
-    assert cli("backfill", "app", "--from", "2024-06-01", "--json").json["forecasts"] == 6
+    assert cli("backfill", "app", "--from", "2024-06-01", "--json").json["forecasts_stored"] == 6
     [run] = api.ended_runs(config)
     assert "stored 6 forecasts for 3 days" in api.summary(run)
 

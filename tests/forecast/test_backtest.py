@@ -54,7 +54,7 @@ def test_an_outcome_spans_the_release_day_and_ends_with_observation():
 def test_windows_are_scored_only_within_themselves():
     project = ledger(bugs(None, range(400), labels=("bug",)), {"v1.0.0": 0, "v1.1.0": 200}, GITHUB)
     [record] = run(project, 399).counts
-    assert (record.question, record.cases, record.forecast.coverage_90) == ("windows", 8, 1)
+    assert (record.question, record.cases, record.forecast.coverage_90) == ("window", 8, 1)
 
 
 def test_a_project_with_no_past_says_so():

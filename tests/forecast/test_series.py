@@ -78,3 +78,8 @@ def test_a_bad_horizon_is_refused(horizon):
 
 def test_no_time_brings_no_bugs():
     assert forecast_counts([1, 2, 3], [30, 20, 10], 0).high == 0
+
+
+def test_years_are_not_taken_for_times_since_the_start():
+    with pytest.raises(InputError, match="from the start of the series"):
+        forecast_counts([2019, 2020, 2021], [30, 20, 10], 1)

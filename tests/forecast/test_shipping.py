@@ -67,7 +67,7 @@ def test_the_ready_date_and_the_chance_by_the_planned_date_agree():
 def test_a_backlog_that_nobody_fixes_has_no_ready_date():
     result = forecast(ledger(bugs("1.0", range(60), None), {}), "1.0", 59, **LOOSE | {"max_open_share": 0.5})
     assert (result.readiness.verdict, result.readiness.ready_date) == ("not_ready", None)
-    assert (result.shipping.fixed_per_week, result.shipping.opened_per_week) == (0, 7)
+    assert (result.shipping.closed_per_week, result.shipping.opened_per_week) == (0, 7)
 
 
 def test_the_first_90_days_follow_the_earlier_releases():
@@ -117,3 +117,10 @@ def test_closed_only_does_not_hide_the_backlog():
     project = ledger(bugs("1.0", range(20)) + bugs("1.0", range(60), None), {}, closed_only=True)
     backlog = forecast(project, "1.0", 59, **LOOSE | {"max_open_share": 0.5}).readiness.checks[1]
     assert (backlog.figure, backlog.passed) == (0.75, False)
+
+
+def test_ready_does_not_claim_a_check_that_saw_nothing_nor_hide_a_rising_rate():
+    assert forecast(TRAIN, "6.0", 1199).headline == "Ready: three checks pass, and blockers are not marked here."
+    rising = ledger(bugs("1.0", 100 * np.sqrt(np.arange(100) / 100)) + bugs("1.0", [50], priority="Blocker"), {})
+    headline = forecast(rising, "1.0", 99, **LOOSE | {"max_new_bugs": 500}).headline
+    assert headline == "Ready: all four checks pass, despite 51 bugs in the last 30 days and rising."

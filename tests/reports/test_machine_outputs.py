@@ -11,7 +11,8 @@ from jsonschema import Draft202012Validator
 from prometheus_client.parser import text_string_to_metric_families
 
 from bugcurve.reports.metrics import METRICS
-from bugcurve.reports.text import file_name, visible
+from bugcurve.reports.text import file_name
+from bugcurve.wording import visible
 from tests.reports.sites import AWKWARD_NAMES, days_ago, tool
 
 REPOSITORY = Path(__file__).parents[2]

@@ -102,7 +102,7 @@ def test_data_that_has_gone_stale_since_the_last_run_loses_its_verdicts_everywhe
     days_later(3)
     assert live.publish().written == 0
     days_later(4)
-    assert [warning.code for warning in live.publish().warnings] == ["stale"]
+    assert [warning.code for warning in live.publish().warnings] == ["stale_sync"]
     assert verdicts(live) == {"1.0": "unknown", "2.0": "unknown"}
     forecast = json.loads(text(live, "app/1.0.json"))
     assert (forecast["readiness"]["probability"], forecast["freshness"]["stale"]) == (None, True)

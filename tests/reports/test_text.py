@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bugcurve.reports.text import csv_text, file_name, visible, web_link
+from bugcurve.reports.text import csv_text, file_name, web_link
+from bugcurve.wording import visible
 
 AWKWARD = [
     "a/b",

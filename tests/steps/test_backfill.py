@@ -25,7 +25,7 @@ def test_each_day_is_the_forecast_as_of_that_day_marked_as_backfilled(workspace)
     result = backfill(workspace.project("app"), BackfillRequest(TODAY - timedelta(70), TODAY - timedelta(45), every=10))
     rows = stored_forecasts(workspace.config.path)
     days = [TODAY - timedelta(ago) for ago in (70, 60, 50)]
-    assert (result.days, result.last_day, result.forecasts) == (3, days[-1], 5)
+    assert (result.days, result.last_day, result.forecasts_stored) == (3, days[-1], 5)
     expected = {(f.release, f.as_of): f.to_dict() for day in days for f in workspace.forecasts("app", day)}
     assert {(row["release"], row["as_of"]): row["document"] for row in rows} == expected
     assert {(row["backfilled"], row["version"], row["settings"]["support_days"]) for row in rows} == {
@@ -81,7 +81,7 @@ def test_new_settings_or_new_data_make_the_days_again(tmp_path):
 def test_it_leaves_the_tracker_and_the_sync_cursor_alone(tmp_path, database_url):
     with FakeJiraServer() as tracker, synced_workspace(tmp_path, {"app": tracked(tracker)}, database=database_url) as w:
         before = len(tracker.requests), tables(w.config.path, "sync_states", "issues")
-        assert backfill(w.project("app"), BackfillRequest(TODAY, TODAY)).forecasts == 2
+        assert backfill(w.project("app"), BackfillRequest(TODAY, TODAY)).forecasts_stored == 2
         assert (len(tracker.requests), tables(w.config.path, "sync_states", "issues")) == before
 
 
@@ -142,7 +142,7 @@ class TestCommand:
         ]
         assert "2024-05-27" in (config.parent / "reports" / "app" / "2.0.history.csv").read_text()
         again = cli("backfill", "app", "--from", "2024-05-20", "--every", 7, "--replace", "--json").json
-        assert (again["days"], again["days_done_before"], again["forecasts"]) == (3, 2, 2)
+        assert (again["days"], again["days_done_before"], again["forecasts_stored"]) == (3, 2, 2)
 
     @pytest.mark.parametrize(
         ("arguments", "message"),

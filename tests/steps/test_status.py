@@ -28,7 +28,7 @@ def test_it_follows_a_project_through_failure_and_recovery(cli, tmp_path, databa
         refusal = cli("sync").stderr.partition("Error: app: ")[2].strip()
         [failing] = cli("status", "--json").json
         assert (failing["health"], failing["stale"], failing["last_sync"][:10]) == ("failing", True, "2024-06-03")
-        assert (failing["last_error"]["kind"], failing["last_error"]["message"]) == ("sync", refusal)
+        assert (failing["last_error"]["step"], failing["last_error"]["message"]) == ("sync", refusal)
         assert refusal in cli("status").stdout
 
         tracker.recover()

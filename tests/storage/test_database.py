@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 
 from bugcurve.errors import InputError, RunError, TransientError
 from bugcurve.storage import Database, migrations
-from bugcurve.storage.revisions import load_revisions, mark_changed
+from bugcurve.storage.revisions import load_revision, mark_changed
 from bugcurve.storage.schema import metadata
 from tests.operations import exported
 from tests.workspaces import write_config
@@ -78,7 +78,7 @@ def test_writers_at_once_on_a_new_database_lose_nothing(database_url, tmp_path):
     with ThreadPoolExecutor(4) as pool:
         [*pool.map(write, range(4))]
     with closing(Database(database_url, tmp_path)) as database, database.reading() as connection:
-        assert load_revisions(connection) == {"app": 40}
+        assert load_revision(connection, "app") == 40
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from bugcurve.records import Notice
-from bugcurve.storage import backtests, forecasts, snapshots
-from bugcurve.storage.revisions import load_revisions
+from bugcurve.storage import backtests, forecasts, snapshots, views
+from bugcurve.storage.revisions import load_revision
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
 
 DAY, NOW = date(2024, 3, 1), datetime(2024, 3, 1, 2, 0, 0, 123456, UTC)
@@ -20,7 +20,7 @@ FORECAST = forecasts.StoredForecast(
     horizon_days=90,
     **{f"new_bugs_p{level:02}": level for level in (5, 25, 50, 75, 95)},
     ready_earliest=DAY,
-    ready_likely=None,
+    ready_median=None,
     ready_latest=None,
     backfilled=False,
     made_at=NOW,
@@ -44,16 +44,15 @@ def day_bin(release, day, count):
 def test_a_forecast_comes_back_as_it_went_in(database):
     with database.writing() as connection:
         forecasts.save_forecasts(connection, "app", [FORECAST])
-        assert forecasts.load_forecast(connection, "app", "1.0", DAY) == FORECAST
-        assert forecasts.load_forecast(connection, "app", "1.1", DAY) is None
+        assert connection.execute(forecasts.forecasts.select()).mappings().all() == [vars(FORECAST)]
 
 
-def test_history_has_one_row_a_release_and_day_in_the_same_order_on_both_databases(database):
+def test_history_has_one_row_a_release_and_day_oldest_first(database):
     made = [replace(FORECAST, release=name, as_of=DAY.replace(day=day)) for name in "aB" for day in (2, 1)]
     with database.writing() as connection:
         forecasts.save_forecasts(connection, "app", made)
         forecasts.save_forecasts(connection, "app", made[:1])
-        history = forecasts.load_history(connection, "app")
+        history = [row for name in "Ba" for row in views.release_history(connection, "app", name)]
     assert [(row.release, row.as_of.day) for row in history] == [("B", 1), ("B", 2), ("a", 1), ("a", 2)]
 
 
@@ -66,7 +65,8 @@ def test_a_release_that_is_no_longer_current_keeps_its_last_snapshot_and_counts(
         assert snapshots.load_project_snapshot(connection, "app") == PROJECT
         releases = snapshots.load_release_snapshots(connection, "app")
         assert releases == [replace(snapshot("9"), is_current=False), snapshot("10"), snapshot("0")]
-        assert snapshots.load_bins(connection, "app") == {("9", "day"): first_night[:1], ("10", "day"): second_night}
+        bins = {name: [row[1:] for row in views.release_bins(connection, "app", name)] for name in ("9", "10")}
+        assert bins == {"9": first_night[:1], "10": second_night}
 
 
 def test_the_revision_rises_with_every_kind_of_result_and_not_without_one(database):
@@ -77,4 +77,4 @@ def test_the_revision_rises_with_every_kind_of_result_and_not_without_one(databa
         snapshots.save_snapshot(connection, PROJECT, [], [])
         backtests.save_backtest(connection, backtest)
         assert backtests.load_backtest(connection, "app") == backtest
-        assert load_revisions(connection) == {"app": 3}
+        assert (load_revision(connection, "app"), load_revision(connection, "other")) == (3, None)

@@ -36,7 +36,7 @@ def select(workspace, query):
 
 
 def status(workspace):
-    return select(workspace, "SELECT status, failed_step FROM sync_health")
+    return select(workspace, "SELECT health, failed_step FROM sync_health")
 
 
 def observed_until(workspace, day):
@@ -64,10 +64,10 @@ def test_the_views_hold_what_was_forecast_and_counted(live):
 
 def test_verdicts_lapse_by_themselves_when_nothing_runs(live):
     observed_until(live, days_ago(3))
-    assert select(live, "SELECT status, age_days, stale FROM sync_health") == [("ok", 3, False)]
+    assert select(live, "SELECT health, age_days, stale FROM sync_health") == [("ok", 3, False)]
     observed_until(live, days_ago(4))
-    assert select(live, "SELECT status, age_days, stale FROM sync_health") == [("stale", 4, True)]
-    latest = select(live, "SELECT verdict, probability, ready_likely, stale FROM latest_forecasts")
+    assert select(live, "SELECT health, age_days, stale FROM sync_health") == [("stale", 4, True)]
+    latest = select(live, "SELECT verdict, probability, ready_median, stale FROM latest_forecasts")
     assert latest == [("unknown", None, None, True)] * 2
     assert select(live, "SELECT verdict FROM forecast_history WHERE release = '1.0'") == [("ready",)]
 
@@ -76,7 +76,7 @@ def test_a_failure_stands_until_the_same_step_has_worked(live, jira):
     jira.fail(Reply(401), times=math.inf)
     with pytest.raises(BugcurveError) as failure:
         live.sync("app")
-    assert select(live, "SELECT status, failed_step, error FROM sync_health") == [
+    assert select(live, "SELECT health, failed_step, error FROM sync_health") == [
         ("failing", "sync", str(failure.value))
     ]
     jira.recover()
@@ -95,7 +95,7 @@ def test_a_file_is_never_stale_and_a_project_without_a_forecast_is_never_ok(tmp_
     export = write_export(tmp_path, [{"created": "2020-01-31", "affects_versions": ["1.0"]}], {"1.0": "2020-01-01"})
     with Workspace.open(write_config(tmp_path, {"app": export}, database=database_url)) as workspace:
         workspace.sync("app")
-        assert select(workspace, "SELECT status, age_days FROM sync_health") == [("no_forecast", None)]
+        assert select(workspace, "SELECT health, age_days FROM sync_health") == [("no_forecast", None)]
         run(workspace)
         assert status(workspace) == [("ok", None)]
 

@@ -27,8 +27,6 @@ def add(
 
     Example: bugcurve add https://issues.apache.org/jira/browse/ZOOKEEPER
     """
-    from pydantic_core import to_jsonable_python
-
     from bugcurve.config import config_path
     from bugcurve.new_project import add_project
 
@@ -43,7 +41,7 @@ def add(
     for warning in added.contents.warnings if added.contents else ():
         terminal.warn(warning.message)
     if as_json:
-        terminal.print_json(to_jsonable_python(added))
+        terminal.print_json(added.to_dict())
         return
     terminal.say(f"{added.project} is in {added.config}:", "bold")
     for key, value in added.settings.items():

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 _QUESTIONS = {
     "released": "Released, next 90 days",
     "unreleased": "Unreleased, next 30 days",
-    "windows": "Window, next 30 days",
+    "window": "Window, next 30 days",
     "first_90_days": "First 90 days after shipping",
 }
 _OURS, _BASELINE, _CURVE = "bugcurve", "last 30 days continue", "best single curve"

@@ -33,18 +33,14 @@ def counts(
 
 
 def _print_counts(result: "Counts") -> None:
-    from bugcurve.defects import FUNNEL_STEPS
+    from bugcurve.defects import funnel_rows
 
     terminal.say(
         f"{result.project} {terminal.plain(result.release)} ({result.stage}) as of {result.as_of}: "
         f"{result.found:,} bugs found, {result.open:,} of them open, {result.carried_in:,} carried in.\n",
         "bold",
     )
-    left = result.issues
-    funnel: list[tuple[str, int | None, int]] = [("All issues", None, left)]
-    for step, dropped in result.excluded.items():
-        left -= dropped
-        funnel.append((FUNNEL_STEPS[step], dropped, left))
+    funnel = [("All issues", None, result.issues), *funnel_rows(result.issues, result.excluded)]
     terminal.print_table(("Funnel", "Dropped", "Left"), funnel)
     terminal.say()
     found = result.carried_in

@@ -42,9 +42,9 @@ def fit(
 
     Example: bugcurve fit counts.csv --model goel-okumoto --method lsq
     """
-    from bugcurve.forecast.wording import counted
     from bugcurve.reports.studies.fits import fit_tables, trend_sentence
     from bugcurve.studies import file_series, fit_series, release_series
+    from bugcurve.wording import counted
 
     if shared.is_file(context, source):
         series = file_series(source, **shared.reading_options(context))

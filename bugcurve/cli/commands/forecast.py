@@ -5,7 +5,7 @@ import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
-from bugcurve.forecast.wording import chance, counted
+from bugcurve.wording import chance, counted
 
 if TYPE_CHECKING:
     from bugcurve.forecast.documents import BugCount, Forecast, PapersAnswer
@@ -68,17 +68,19 @@ def _print_warnings(forecasts: Sequence["Forecast"]) -> None:
 
 
 def _print_many(forecasts: Sequence["Forecast"]) -> None:
+    from bugcurve.reports.words import main_reasons, subject
+
     terminal.say(f"{forecasts[0].project} {_dated(forecasts[0])}\n", "bold")
     rows = [
         (
-            each.release,
+            subject(each),
             each.stage,
             each.readiness.verdict.replace("_", " "),
             None if each.readiness.probability is None else chance(each.readiness.probability),
             each.found,
             each.open,
             f"{_range(each.new_bugs)} in {each.horizon_days} d",
-            each.headline.partition(": ")[2],
+            main_reasons(each),
         )
         for each in forecasts
     ]
@@ -86,8 +88,10 @@ def _print_many(forecasts: Sequence["Forecast"]) -> None:
 
 
 def _print_one(result: "Forecast") -> None:
+    from bugcurve.reports.words import subject
+
     readiness = result.readiness
-    terminal.say(f"{result.project} {terminal.plain(result.release)} ({result.stage}) {_dated(result)}", "bold")
+    terminal.say(f"{result.project}: {terminal.plain(subject(result))} ({result.stage}) {_dated(result)}", "bold")
     terminal.say(result.headline, _STYLES[readiness.verdict])
     summaries = {check.summary for check in readiness.checks}
     for reason in readiness.reasons:
@@ -119,7 +123,7 @@ def _figures(result: "Forecast") -> Iterator[tuple[str, str]]:
     if result.readiness.probability is not None:
         yield "Probability", f"{chance(result.readiness.probability)} that {result.readiness.probability_of}"
     if shipping := result.shipping:
-        yield "Fix rate", f"{shipping.fixed_per_week:g} closed a week, against {shipping.opened_per_week:g} opened"
+        yield "Fix rate", f"{shipping.closed_per_week:g} closed a week, against {shipping.opened_per_week:g} opened"
         if shipping.chance_by_planned_date is not None:
             yield f"Chance of passing by {result.planned_for}", chance(shipping.chance_by_planned_date)
         if shipping.first_90_days:

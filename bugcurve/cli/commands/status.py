@@ -26,7 +26,7 @@ def status(projects: ProjectsArgument = None, as_json: JsonOption = False, confi
     for each in statuses:
         if error := each.last_error:
             mended = ", but has succeeded since" if error.resolved else ""
-            heading = f"{each.project}: the {error.kind} failed on {_local(error.at, each)}{mended}"
+            heading = f"{each.project}: the {error.step} failed on {_local(error.at, each)}{mended}"
             terminal.say(f"\n{heading}:\n{error.message}", "dim" if error.resolved else "red")
 
 

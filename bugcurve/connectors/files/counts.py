@@ -13,12 +13,13 @@ from bugcurve.connectors.files.cells import is_blank
 from bugcurve.connectors.files.dates import DateColumns
 from bugcurve.connectors.files.layout import shown_headers
 from bugcurve.connectors.files.numbers import is_number, read_numbers
-from bugcurve.connectors.files.reading import counted, listed
+from bugcurve.connectors.files.reading import listed
 from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesOptions, open_series
 from bugcurve.connectors.files.table import Table
 from bugcurve.connectors.files.words import SERIES_HEADERS, folded
 from bugcurve.errors import InputError
 from bugcurve.records import Notice
+from bugcurve.wording import counted
 
 CountKind = Literal["per-interval", "cumulative", "gaps"]
 

@@ -8,9 +8,10 @@ from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
 from bugcurve.connectors.files.issue_file import IssueFile
-from bugcurve.connectors.files.reading import Reading, counted, listed, quoted
+from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.words import LIST_FIELDS
 from bugcurve.records import Issue
+from bugcurve.wording import counted
 
 _JIRA_KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*)-\d+")
 _NEVER_UPDATED = datetime.min.replace(tzinfo=UTC)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bugcurve.errors import InputError
 from bugcurve.records import Notice
+from bugcurve.wording import counted
 
 _BAD_ROWS_SHOWN = 5
 
@@ -62,7 +63,3 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     shown = ", ".join(islice(remaining, most))
     left_out = sum(1 for _ in remaining)
     return f"{shown} and {left_out:,} more" if left_out else shown
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

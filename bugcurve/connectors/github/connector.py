@@ -31,7 +31,7 @@ class GitHubConnector(Connector):
             repository = self._repository()
             if cursor and cursor["repository"] != repository["id"]:
                 raise StaleCursorError(f"{self._settings.repo} is now the name of another repository")
-            path = f"/repos/{repository['full_name']}"
+            path = f"/repos/{repository.get('full_name') or self._settings.repo}"
             cursor = cursor or {"repository": repository["id"], "issues": None, "releases": {}}
             try:
                 for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session.now).pages():
@@ -67,7 +67,7 @@ class GitHubConnector(Connector):
             raise RunError(f"{self._api.session.host} shows no repository {repo}. {advice}") from None
         if repository.get("has_issues") is False:
             raise self._issues_disabled()
-        if (name := repository["full_name"]).lower() != repo.lower():
+        if (name := repository.get("full_name") or repo).lower() != repo.lower():
             self._notices.append(Notice("renamed", f'{repo} is now {name}. Set repo = "{name}".'))
         if repository.get("archived"):
             message = f"{name} is archived and takes no reports, so its silence says nothing. Point repo at its heir."

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
+from urllib.parse import quote
 
 from bugcurve.connectors.base import Cursor, SyncContext
 from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
@@ -31,7 +32,12 @@ class ReleaseFinder:
     def search(self, path: str, known: Cursor) -> Iterator[Cursor]:
         """Fills `releases` and `notices`. Yields what is worth knowing next time, whenever that has grown."""
         published = self._listed(f"{path}/releases", known.get("published"), _release_fields)
-        tags = self._listed(f"{path}/tags", known.get("tags"), lambda tag: [tag["name"], tag["commit"]["sha"]])
+        try:
+            tags = self._listed(f"{path}/tags", known.get("tags"), _name_and_commit)
+        except RefusalError as refusal:
+            if refusal.status not in (404, 409) or (known.get("tags") or {}).get("rows"):
+                raise
+            tags = {"rows": [], "length": None}  # a repository used only for its issues may hold no commit
         dates = dict(known.get("dates", {}))
         known = {"published": published, "tags": tags, "dates": dates}
         yield known
@@ -92,6 +98,10 @@ class ReleaseFinder:
                 )
             )
         return [*releases.values()]
+
+
+def _name_and_commit(tag: dict[str, Any]) -> list[str]:
+    return [tag["name"], (tag.get("commit") or {}).get("sha") or quote(tag["name"], safe="")]
 
 
 def _release_fields(row: dict[str, Any]) -> dict[str, Any]:

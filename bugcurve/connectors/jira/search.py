@@ -70,6 +70,7 @@ class _Offset:
     start: int = 0
     size: int = _PAGE_SIZE
     previous: tuple[Row, ...] = ()
+    tied: int = 0  # how many of the rows so far share the last one's time
 
 
 @dataclass(frozen=True)
@@ -105,11 +106,16 @@ class ServerSearch(_Search):
         if remaining and not rows:
             raise TransientError("JIRA counts issues but lists none, as it does while reindexing. Sync again later.")
         size = min(answer.get("maxResults") or at.size, at.size)
-        following = _Offset(at.since, at.start + len(rows), size, tuple(rows[-_KEYS_TO_TRY:]))
+        tied = sum(row.updated == rows[-1].updated for row in rows)
+        if rows and at.previous and at.previous[-1].updated == rows[-1].updated:
+            tied += at.tied
+        following = _Offset(at.since, at.start + len(rows), size, tuple(rows[-_KEYS_TO_TRY:]), tied)
         return Batch(rows, following if remaining else None, remaining)
 
     def _past_the_window(self, at: _Offset) -> Batch:
         last = min(row.updated for row in at.previous)
+        if last > at.since and at.tied < min(at.start, _PAGE_SIZE):
+            return self._at_offset(_Offset(last))  # few enough to read again, which asks less of the server
         if last >= at.since:
             return self._swept(_Sweep(last, last + 1, tuple(row for row in at.previous if row.updated == last)))
         minute = last - last % MINUTE  # the server rounds the times in a query

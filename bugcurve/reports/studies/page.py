@@ -10,7 +10,7 @@ from bugcurve.errors import InputError
 from bugcurve.reports.folder import GENERATOR_TAG
 from bugcurve.reports.rendering import assets
 from bugcurve.reports.studies.sections import Chart, Table
-from bugcurve.reports.text import visible
+from bugcurve.wording import figure, visible
 
 _HERE = Path(__file__).parent
 
@@ -36,5 +36,5 @@ def _shown(value: object) -> object:
     if isinstance(value, Markup):
         return value
     if isinstance(value, int | float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:,.5g}"
+        return figure(value)
     return "–" if value is None else visible(str(value))

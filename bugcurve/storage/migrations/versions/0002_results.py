@@ -67,7 +67,7 @@ def _forecast() -> list[sa.Column[Any]]:
         sa.Column("probability", sa.Double),
         *_required(sa.Integer, "found", "open", "open_blockers", "horizon_days"),
         *_required(sa.Double, "new_bugs_p05", "new_bugs_p25", "new_bugs_p50", "new_bugs_p75", "new_bugs_p95"),
-        *(sa.Column(name, sa.Date) for name in ("ready_earliest", "ready_likely", "ready_latest")),
+        *(sa.Column(name, sa.Date) for name in ("ready_earliest", "ready_median", "ready_latest")),
         *_required(sa.Boolean, "backfilled"),
         *_provenance_and_document(),
     ]

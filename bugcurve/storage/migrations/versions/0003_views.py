@@ -24,11 +24,11 @@ def upgrade() -> None:
     stale = f"(p.stale OR (p.live AND {age} > p.stale_after_days))"
     withdrawn = ", ".join(
         f"CASE WHEN NOT {stale} THEN r.{column} END AS {column}"
-        for column in ("probability", "ready_earliest", "ready_likely", "ready_latest")
+        for column in ("probability", "ready_earliest", "ready_median", "ready_latest")
     )
     op.execute(f"""
         CREATE VIEW forecast_history AS
-        SELECT project, release, as_of, stage, verdict, probability, ready_earliest, ready_likely, ready_latest,
+        SELECT project, release, as_of, stage, verdict, probability, ready_earliest, ready_median, ready_latest,
             {_FIGURES}, backfilled, made_at, version, settings
         FROM forecasts""")
     op.execute(f"""
@@ -49,9 +49,9 @@ def upgrade() -> None:
                  WHEN {stale} THEN 'stale'
                  WHEN NOT EXISTS (SELECT 1 FROM release_snapshots r WHERE r.project = known.project AND is_current)
                      THEN 'no_forecast'
-                 ELSE 'ok' END AS status,
+                 ELSE 'ok' END AS health,
             p.live AS live, p.as_of AS observed_until, CASE WHEN p.as_of IS NOT NULL THEN {age} END AS age_days,
-            {stale} AS stale, s.last_complete_sync AS last_complete_sync, s.last_full_sync AS last_full_sync,
+            {stale} AS stale, s.last_complete_sync AS last_sync, s.last_full_sync AS last_full_sync,
             p.made_at AS last_forecast, failure.kind AS failed_step, failure.finished AS failed_at,
             failure.error AS error
         FROM (SELECT project FROM sync_states UNION SELECT project FROM runs) known

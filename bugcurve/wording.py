@@ -1,6 +1,10 @@
-"""Figures as a release manager would say them."""
+"""Figures and names as people read them, alike on the terminal, in the report and in messages."""
 
 import math
+import re
+
+# Control characters are not valid in XML, and the others reorder the text around them.
+_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def counted(number: int, noun: str) -> str:
@@ -20,3 +24,13 @@ def chance(probability: float) -> str:
 
 def sentence(clause: str) -> str:
     return f"{clause[:1].upper()}{clause[1:]}."
+
+
+def visible(text: str) -> str:
+    """`text` with the characters that cannot be seen spelt out."""
+    return _UNSEEN.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def figure(value: float) -> str:
+    """For a table's cell."""
+    return f"{value:,.0f}" if isinstance(value, int) or 1e4 <= abs(value) < 1e12 else f"{value:,.5g}"

@@ -6,7 +6,7 @@ from typing import Literal
 from bugcurve.forecast.documents import Document
 from bugcurve.records import Notice
 
-Question = Literal["released", "unreleased", "windows", "first_90_days"]
+Question = Literal["released", "unreleased", "window", "first_90_days"]
 
 
 class Accuracy(Document):
