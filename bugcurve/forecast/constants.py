@@ -76,4 +76,4 @@ class TargetRule:
     found_quantile: float
 
 
-TARGET_RULE = TargetRule(rate_slack=3, open_quantile=0.9, found_quantile=0.5)
+TARGET_RULE = TargetRule(rate_slack=2, open_quantile=0.75, found_quantile=0.25)
