@@ -38,7 +38,7 @@ def many_forecasts(observation, last):
 
 
 def main():
-    ours, theirs, batched = [], [], []
+    ours, theirs, batched, refused = [], [], [], 0
     for history in histories(data_dir_argument()):
         possible = trials(history.view)
         chosen = possible[:: max(len(possible) // _CASES_A_PROJECT, 1)]
@@ -47,15 +47,19 @@ def main():
             series = np.cumsum([float(week.days) for week in weeks]), [week.count for week in weeks]
             # The day after, for which no view is cached.
             day = min(trial.view.day + timedelta(1), history.view.day)
+            peer_time, peer_fits = milliseconds(fit_peer_models, *series)
+            if not peer_fits:
+                refused += 1
+                continue
             ours.append(milliseconds(one_forecast, history.observation.ledger, trial.release.name, day)[0])
-            theirs.append(milliseconds(fit_peer_models, *series)[0])
+            theirs.append(peer_time)
         if chosen:
             spent, made = milliseconds(many_forecasts, history.observation, chosen[len(chosen) // 2].view.day)
             batched.append((spent, len(made)))
     # The first of each pays for imports.
     ours, theirs = np.array(ours[1:]), np.array(theirs[1:])
     spent, made = np.sum(batched, axis=0)
-    print(f"{len(ours)} releases; CPU time in ms")
+    print(f"{len(ours)} releases, not counting {refused} for which surpyval fits nothing; CPU time in ms")
     print(f"surpyval, six fits   median {np.median(theirs):6.1f}  mean {theirs.mean():6.1f}")
     print(f"one whole forecast   median {np.median(ours):6.1f}  mean {ours.mean():6.1f}")
     print(f"  over surpyval's    median {np.median(ours / theirs):6.2f}  worst {(ours / theirs).max():5.2f}")

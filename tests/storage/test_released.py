@@ -1,0 +1,63 @@
+import json
+import lzma
+
+import pytest
+import sqlalchemy as sa
+
+from bugcurve import Workspace
+from bugcurve.storage.migrations import VERSION_TABLE, known_revisions, migrate
+from tests.storage.released import FOLDER, LAST_DAY
+from tests.workspaces import write_config
+
+RELEASED = sorted(path.name[:4] for path in FOLDER.glob("*.db.xz"))
+# What a view works out from today's date.
+BY_THE_CLOCK = {"age_days"}
+
+
+def test_todays_format_has_its_database():
+    assert RELEASED[-1:] == known_revisions()[-1:]
+
+
+def restore(revision, url, folder):
+    """The release's database at `url`, still in its own format."""
+    file = folder / "bugcurve.db"
+    file.write_bytes(lzma.decompress((FOLDER / f"{revision}.db.xz").read_bytes()))
+    if url.startswith("sqlite"):
+        return
+    source, target = engine(f"sqlite:///{file}"), engine(url)
+    with source.connect() as reading, target.begin() as writing:
+        migrate(writing, revision)
+        writing.exec_driver_sql("SET TIME ZONE 'UTC'")
+        theirs, ours = sa.MetaData(), sa.MetaData()
+        theirs.reflect(reading, only=lambda name, _: name != VERSION_TABLE)
+        for table in theirs.sorted_tables:
+            if rows := reading.execute(table.select()).mappings().all():
+                writing.execute(sa.Table(table.name, ours, autoload_with=writing).insert(), rows)
+
+
+def engine(url):
+    return sa.create_engine(url.replace("postgresql:", "postgresql+psycopg:"), poolclass=sa.NullPool)
+
+
+def read_views(url, like=None):
+    with engine(url).connect() as connection:
+        names = like or sa.inspect(connection).get_view_names()
+        views = {name: connection.execute(sa.text(f"SELECT * FROM {name}")).mappings().all() for name in names}
+    kept = {name: sorted((like or views)[name][0].keys() - BY_THE_CLOCK) for name in views}
+    return {name: sorted(({c: row[c] for c in kept[name]} for row in rows), key=repr) for name, rows in views.items()}
+
+
+@pytest.mark.parametrize("revision", RELEASED)
+def test_a_released_database_opens_whole(revision, database_url, tmp_path):
+    restore(revision, database_url, tmp_path)
+    stored = read_views(database_url)
+    project = {"source": "file", "issues": "long-gone.csv"}
+    with Workspace.open(write_config(tmp_path, {"simulated": project}, database=database_url)) as workspace:
+        counts = workspace.counts("simulated", "2.1.0")
+        assert (counts.as_of, counts.issues, counts.found, counts.open) == (LAST_DAY, 2438, 81, 27)
+        assert workspace.forecast("simulated", "2.1.0").found == 81
+        assert workspace.status("simulated").last_run.outcome == "succeeded"
+        summary = json.loads(workspace.publish().report.with_name("summary.json").read_bytes())
+    assert read_views(database_url, like=stored) == stored
+    issued = {(row["release"], row["verdict"]) for row in stored["latest_forecasts"]}
+    assert {(each["release"], each["readiness"]["verdict"]) for each in summary} == issued
