@@ -52,7 +52,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     body = [*rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for at, header in enumerate(headers):
-        numeric = all(isinstance(row[at], int | float | None) for row in body)
+        filled = [row[at] for row in body if row[at] is not None]
+        numeric = bool(filled) and all(isinstance(value, int | float) for value in filled)
         table.add_column(Text(plain(header)), justify="right" if numeric else "left", overflow="fold")
     for row in body:
         table.add_row(*(Text(_cell(value)) for value in row))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from bugcurve.forecast.documents import Readiness
 from bugcurve.reports import words
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import ProjectOutcome, RunResult
@@ -17,7 +18,7 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
             words.subject(forecast),
             forecast.stage,
             forecast.readiness.verdict.replace("_", " "),
-            ", ".join(check.name for check in forecast.readiness.checks if check.passed is False) or None,
+            _failing(forecast.readiness),
             None if forecast.readiness.probability is None else chance(forecast.readiness.probability),
             forecast.found,
             forecast.open_blockers,
@@ -26,6 +27,11 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
         )
         for forecast in reversed(outcome.forecasts)
     ]
+
+
+def _failing(readiness: Readiness) -> str | None:
+    failed = (check.name for check in readiness.checks if check.passed is False)
+    return ", ".join(failed) if readiness.verdict == "not_ready" else None
 
 
 def legend(result: RunResult) -> list[str]:
