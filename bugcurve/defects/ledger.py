@@ -40,6 +40,7 @@ class Ledger:
     ) -> None:
         self.rules = rules
         self.attribution = rules.attribution_for(facts.names_versions)
+        self.labels_declare_bugs = facts.labels_declare_bugs or bool(rules.bug_labels)
         zone = rules.zone
 
         def day(moment: datetime | None) -> int:
@@ -123,6 +124,7 @@ class ProjectView:
         self.day = day
         self.rules = ledger.rules
         self.attribution = ledger.attribution
+        self.labels_declare_bugs = ledger.labels_declare_bugs
 
     def earlier(self, day: date) -> "ProjectView":
         """The same project on a day no later than this one. Views are cached, so asking again is cheap."""

@@ -12,6 +12,7 @@ from bugcurve.records import Notice
 
 _ENOUGH = 10  # Fewer issues than this prove nothing.
 _STARK = 10  # So many times more, or fewer, than usual.
+_LAPSE = 4  # Where triage goes on as before, the share of bugs among issues does not fall so many times.
 
 
 def cautions(view: ProjectView, release: ReleaseView, freshness: Freshness | None) -> Iterator[Notice]:
@@ -27,7 +28,7 @@ def cautions(view: ProjectView, release: ReleaseView, freshness: Freshness | Non
             "Only closed bugs count, and recent ones have had the least time to close, so the rate seems to fall. "
             "Remove closed_only before acting on a verdict.",
         )
-    for find in (_bulk_import, _mostly_unversioned, _tracker_quiet, _label_is_recent):
+    for find in (_bulk_import, _mostly_unversioned, _tracker_quiet, _label_is_recent, _label_has_lapsed):
         if notice := find(view, release):
             yield notice
 
@@ -96,3 +97,21 @@ def _label_is_recent(view: ProjectView, release: ReleaseView) -> Notice | None:
         f"{issues_before:,} issues before then have it. Earlier bugs are missing, so the rate may seem to rise. "
         "Add the label used before to bug_labels or bug_types.",
     )
+
+
+def _label_has_lapsed(view: ProjectView, release: ReleaseView) -> Notice | None:
+    if not view.labels_declare_bugs:  # JIRA makes every issue take a type.
+        return None
+    bugs, issues, last = view.bugs.opened, view.issues_opened, view.day.toordinal()
+    for days in (6 * MONTH, 3 * MONTH, 2 * MONTH, MONTH):
+        usual_share = count_in_last(YEAR, bugs, last - days) / max(count_in_last(YEAR, issues, last - days), 1)
+        marked, opened = count_in_last(days, bugs, last), count_in_last(days, issues, last)
+        if usual_share * opened >= max(_ENOUGH, _LAPSE * marked):
+            return Notice(
+                "lapsed_label",
+                f"The bug label or type may have gone out of use: {marked:,} of the {opened:,} issues of the last "
+                f"{days} days have it, against {usual_share:.0%} in the year before. Unmarked bugs are not counted, "
+                "so a release may look quieter than it is. Triage those issues, or add the new label to bug_labels "
+                "or bug_types.",
+            )
+    return None

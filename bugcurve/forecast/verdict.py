@@ -47,6 +47,10 @@ class _Findings:
     probability_of: str | None = None
     when: timing.Timing | None = None
 
+    @property
+    def borrows_targets(self) -> bool:
+        return any(check.target_source == "earlier_releases" for check in self.checks)
+
 
 def trend_of(release: ReleaseView, outlook: Outlook) -> Trend:
     """Laplace's test on the last four months, allowing for bursts."""
@@ -87,7 +91,7 @@ def judge(
         reasons += [_when(ready_date)] if findings.when else []
     else:
         verdict, ready_date = "ready", None
-        headline = f"Ready: {_grounds(view, can_ship, recent, trend)}."
+        headline = f"Ready: {_grounds(view, findings, can_ship, recent, trend)}."
         reasons = [*(check.summary for check in findings.checks), sentence(recent)]
     if verdict == "not_ready" and not view.bugs.blocker.any():
         reasons.append(findings.checks[-1].summary)
@@ -167,12 +171,13 @@ def _recent_bugs(release: ReleaseView, bugs: int, trend: Trend) -> str:
     return f"{clause} and {trend.replace('_', ' ')}" if bugs > _A_COUPLE and release.days >= MONTH else clause
 
 
-def _grounds(view: ProjectView, can_ship: bool, recent: str, trend: Trend) -> str:
+def _grounds(view: ProjectView, findings: _Findings, can_ship: bool, recent: str, trend: Trend) -> str:
     if not can_ship:
         return f"it has settled, with {recent}"
-    passed = (
-        "all four checks pass" if view.bugs.blocker.any() else "three checks pass, and blockers are not marked here"
-    )
+    standard = " by the standard of earlier releases" if findings.borrows_targets else ""
+    passed = f"all four checks pass{standard}"
+    if not view.bugs.blocker.any():
+        passed = f"three checks pass{standard}, and blockers are not marked here"
     return f"{passed}, despite {recent}" if trend == "rising" else passed
 
 
@@ -209,10 +214,9 @@ def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> S
     in_time = None
     if release.planned_for and findings.when:
         in_time = round(findings.when.chance_by(release.planned_for.toordinal() - today), 2)
-    borrowed = any(check.target_source == "earlier_releases" for check in findings.checks)
     weeks = min(MONTH, release.days) / 7
     return Shipping(
-        targets_from=tuple(each.name for each in earlier if borrowed),
+        targets_from=tuple(each.name for each in earlier if findings.borrows_targets),
         closed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
         opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
         chance_by_planned_date=in_time,

@@ -19,6 +19,7 @@ _MODELS = {
 _DOUBTS = {
     "bulk_import": "many bugs came in on one day",
     "closed_only": "only closed bugs count",
+    "lapsed_label": "few new issues are marked as bugs",
     "mostly_unversioned": "most bugs name no version",
     "recent_label": "the bug label is new",
     "tracker_quiet": "the whole tracker has gone quiet",

@@ -44,6 +44,16 @@ def test_a_label_that_came_into_use_lately():
     assert "bug_labels" in warning.message
 
 
+@pytest.mark.parametrize(("still_marked", "codes"), [(range(340, 400, 30), ["lapsed_label"]), (range(340, 400, 4), [])])
+def test_a_label_that_went_out_of_use(still_marked, codes):
+    marked = bugs(None, [*range(0, 340, 2), *still_marked], type="", labels=("bug",))
+    result = forecast(ledger(marked + bugs(None, range(400), type=""), {"v1.0.0": 0}, GITHUB), "v1.0.0", 399)
+    assert [each.code for each in result.warnings] == codes
+    assert all(
+        "2 of the 62 issues of the last 60 days have it, against 33%" in each.message for each in result.warnings
+    )
+
+
 def test_counting_closed_bugs_alone_is_flagged():
     assert [*warnings(STEADY, closed_only=True)] == ["closed_only"]
 

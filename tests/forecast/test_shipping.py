@@ -120,7 +120,8 @@ def test_closed_only_does_not_hide_the_backlog():
 
 
 def test_ready_does_not_claim_a_check_that_saw_nothing_nor_hide_a_rising_rate():
-    assert forecast(TRAIN, "6.0", 1199).headline == "Ready: three checks pass, and blockers are not marked here."
+    headline = forecast(TRAIN, "6.0", 1199).headline
+    assert headline == "Ready: three checks pass by the standard of earlier releases, and blockers are not marked here."
     rising = ledger(bugs("1.0", 100 * np.sqrt(np.arange(100) / 100)) + bugs("1.0", [50], priority="Blocker"), {})
     headline = forecast(rising, "1.0", 99, **LOOSE | {"max_new_bugs": 500}).headline
     assert headline == "Ready: all four checks pass, despite 51 bugs in the last 30 days and rising."
