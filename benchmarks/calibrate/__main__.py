@@ -8,7 +8,7 @@ from functools import partial
 from benchmarks.calibrate import shipping
 from benchmarks.calibrate.cases import series_cases, tracker_cases
 from benchmarks.calibrate.fitting import learn_tuning
-from benchmarks.calibrate.scores import count_scores, series_scores, settling_scores
+from benchmarks.calibrate.scores import count_scores, first_month_scores, series_scores, settling_scores
 from benchmarks.histories import data_dir_argument, histories, published_series, show
 from bugcurve.forecast import constants
 
@@ -34,7 +34,9 @@ def main():
     data_dir = data_dir_argument()
     projects = histories(data_dir)
     released = partial(count_scores, question="released")
-    calibrate("RELEASED", tracker_cases(projects, "released"), learn_tuning, released, settling_scores)
+    calibrate(
+        "RELEASED", tracker_cases(projects, "released"), learn_tuning, released, settling_scores, first_month_scores
+    )
     for name, question in (("UNRELEASED", "unreleased"), ("WINDOW", "window")):
         learn = partial(learn_tuning, emphasis=_MOSTLY_NEAR)
         calibrate(name, tracker_cases(projects, question), learn, partial(count_scores, question=question))
@@ -42,10 +44,9 @@ def main():
     learn = partial(learn_tuning, held=["curve_share"])
     calibrate("SERIES", series_cases(published_series(data_dir)), learn, series_scores)
 
-    versions, windows = shipping.eves(projects, windows=False), shipping.eves(projects, windows=True)
-    calibrate("TARGET_RULE", shipping.gates(versions), shipping.learn_rule, shipping.gate_scores)
-    for name, eves in (("AFTER_VERSION", versions), ("AFTER_WINDOW", windows)):
-        calibrate(name, shipping.aftermaths(eves), shipping.learn_aftermath, shipping.aftermath_scores)
+    eves = shipping.version_eves(projects)
+    calibrate("TARGET_RULE", shipping.gates(eves), shipping.learn_rule, shipping.gate_scores)
+    calibrate("AFTER_SHIPPING", shipping.aftermaths(eves), shipping.learn_aftermath, shipping.aftermath_scores)
 
 
 if __name__ == "__main__":

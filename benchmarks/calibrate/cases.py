@@ -9,10 +9,11 @@ from bugcurve.forecast.rates import MONTH, count_in_last
 from bugcurve.forecast.trials import trial_on, trials
 
 LEAST_TO_LEARN = 8
+_LEAST_WHEN_NEW = 1  # In their first weeks most releases have only a few bugs.
 LEAST_TO_SCORE = 20
 
 _AGES = {
-    "released": (7, 14, 30, 60, 90, 180, 270, 365, 540),
+    "released": (0, 3, 7, 14, 21, 30, 60, 90, 180, 270, 365, 540),
     "unreleased": (-180, -150, -120, -90, -75, -60, -45, -30, -15, -1),
     "window": range(20, 2000, 10),
 }
@@ -32,6 +33,10 @@ class Case:
     scored: bool
 
 
+def _least_bugs(moment, age):
+    return _LEAST_WHEN_NEW if moment == "released" and age < MONTH else LEAST_TO_LEARN
+
+
 def tracker_cases(histories, moment):
     cases = []
     for history in histories:
@@ -40,16 +45,17 @@ def tracker_cases(histories, moment):
             continue
         scored = {(each.release.name, each.view.day) for each in trials(view) if each.moment == moment}
         days = sorted(
-            (shipped + timedelta(age), name)
+            (shipped + timedelta(age), name, age)
             for name, shipped in view.shipped.items()
-            if shipped >= history.usable_from and len(view.release(name).named) >= LEAST_TO_LEARN
+            if shipped >= history.usable_from
             for age in _AGES[moment]
             if shipped + timedelta(age + MONTH) <= view.release(name).end
+            and len(view.release(name).named) >= _least_bugs(moment, age)
         )
-        for day, name in days:
+        for day, name, age in days:
             trial = trial_on(view, name, day, moment)
             release = trial.release
-            if release.found >= LEAST_TO_LEARN:
+            if release.found >= _least_bugs(moment, age):
                 case = Case(
                     history.family,
                     release_evidence(trial.view, release)[0],

@@ -12,6 +12,7 @@ _BOUNDS = {
     "curve_share": (0.1, 1),  # The curves always keep a voice.
     "fade_spread": (0.01, 5),
     "level_variance": (0.01, 5),
+    "variance_by": (0.01, 5),
     "sampling_share": (0.01, 5),
     "variance": (0.01, 5),
 }

@@ -37,6 +37,16 @@ def count_scores(cases, tunings, question):
     }
 
 
+def first_month_scores(cases, tunings):
+    """Releases that the backtest does not score: under 30 days old, from their first bug."""
+    new = [case for case in cases if case.evidence.signals["just_shipped"] and case.outcomes[0] is not None]
+    if not new:
+        return {"cases": 0}
+    quantiles = _quantiles(new, [outlook_from(case.evidence, tunings[case.family]) for case in new])
+    actual = np.array([case.outcomes[0] for case in new])
+    return {"cases": len(new), "first_month_coverage_90": covered(actual, quantiles).mean()}
+
+
 def settling_scores(cases, tunings):
     settings = ReadinessSettings()
     scored, outlooks, found, _, actual = _forecasts(cases, tunings, 1)

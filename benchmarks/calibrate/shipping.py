@@ -49,11 +49,11 @@ class Aftermath:
     outcome: int
 
 
-def eves(histories, windows):
+def version_eves(histories):
     return [
         (history.family, trial)
         for history in histories
-        if (history.view.attribution == "window") == windows
+        if history.view.attribution != "window"
         for trial in history.usable(trials(history.view))
         if trial.moment == "eve"
     ]
@@ -97,7 +97,7 @@ def aftermaths(eves):
     return [
         Aftermath(family, *usual, count_in_last(MONTH, eve.release.bugs.opened, eve.view.day.toordinal()), outcome)
         for family, eve in eves
-        if (usual := usual_aftermath(precedents(eve.view), run_up(eve.view, eve.release)))
+        if (usual := usual_aftermath(precedents(eve.view), run_up(eve.release)))
         and (outcome := first_90_days(eve.hindsight, eve.release)) is not None
     ]
 

@@ -22,19 +22,22 @@ class Tuning:
     """Added to the log of both, for each unit of a signal."""
     level_variance: float
     """The doubt about the rate that no amount of data removes."""
+    variance_by: Mapping[str, float] = field(default_factory=dict)
+    """Added to it, for each unit of a signal."""
     sampling_share: float = 0.0
     """The weight of the doubt that comes of having seen few bugs."""
 
 
 RELEASED = Tuning(
     curve_share=1.0,
-    level=0.39,
-    level_by={"overtaken": -0.8, "new_rival": -0.32, "silence": -1.71},
-    fade=1.38,
-    fade_spread=0.46,
-    fade_by={"shelf_life": -0.97},
-    level_variance=0.21,
-    sampling_share=0.69,
+    level=0.37,
+    level_by={"overtaken": -0.72, "new_rival": -0.44, "silence": -1.64, "just_shipped": 0.73},
+    fade=1.41,
+    fade_spread=0.51,
+    fade_by={"shelf_life": -1.06},
+    level_variance=0.14,
+    variance_by={"just_shipped": 0.34},
+    sampling_share=1.03,
 )
 UNRELEASED = Tuning(
     curve_share=0.24,
@@ -52,7 +55,7 @@ SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.19}, fade=0.57, level_vari
 
 @dataclass(frozen=True, kw_only=True)
 class AfterShipping:
-    """From earlier releases' first 90 days to the next one's."""
+    """From earlier versions' first 90 days to the next one's."""
 
     level: float
     """Added to the mean of their log counts."""
@@ -62,8 +65,7 @@ class AfterShipping:
     """Of the rate, relative to its square."""
 
 
-AFTER_VERSION = AfterShipping(level=0.26, run_up_power=0.48, variance=0.45)
-AFTER_WINDOW = AfterShipping(level=0.0, run_up_power=1.1, variance=0.1)
+AFTER_SHIPPING = AfterShipping(level=0.26, run_up_power=0.48, variance=0.45)
 
 
 @dataclass(frozen=True, kw_only=True)

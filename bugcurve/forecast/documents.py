@@ -120,7 +120,7 @@ class Shipping(Document):
     chance_by_planned_date: float | None
     """Of having passed all four checks by `planned_for`."""
     first_90_days: BugCount | None
-    """The bugs to expect in the 90 days after shipping now. Null with too few earlier releases."""
+    """The bugs to expect in the 90 days after shipping now. Null with too few bugs or earlier releases."""
 
 
 class Blocker(Document):

@@ -55,7 +55,7 @@ def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence,
     bursts = burstiness(np.arange(1.0, len(recent) + 1), recent, _CURVE_HALF_LIFE, merge=7)
     posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
     bugs, days = discounted(recent, kind.recent_half_life)
-    wanted = [*kind.tuning.level_by, *kind.tuning.fade_by]
+    wanted = {*kind.tuning.level_by, *kind.tuning.fade_by, *kind.tuning.variance_by}
     known = {name: signals.SIGNALS[name](view, release) for name in wanted}
     trust = span / (span + _DAYS_TO_HALF_TRUST)
     if kind is RELEASED:

@@ -96,7 +96,8 @@ def outlook_from(evidence: Evidence, tuning: Tuning) -> Outlook:
     elapsed = np.log1p(MIDDLES[: evidence.curves.shape[-1]] / evidence.fade_time)
     rates = np.exp(log_level + tuning.curve_share * evidence.curves - fade * elapsed)
     sampling = evidence.burstiness / (evidence.recent_bugs + 1)
-    return Outlook(rates, tuning.level_variance + tuning.sampling_share * sampling, evidence.burstiness)
+    variance = tuning.level_variance + effect(tuning.variance_by) + tuning.sampling_share * sampling
+    return Outlook(rates, variance, evidence.burstiness)
 
 
 def named_quantiles(counts: Array) -> Quantiles:

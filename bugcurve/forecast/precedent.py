@@ -52,7 +52,7 @@ def precedents(view: ProjectView) -> tuple[Precedent, ...]:
             found=eve.found,
             open_share=eve.open_share,
             last_30_days=count_in_last(MONTH, eve.bugs.opened, eve.end.toordinal()),
-            run_up=run_up(view, eve),
+            run_up=run_up(eve),
             first_90_days=first_90_days(view, eve),
         )
         for eve in islice(tested, _RECENT_RELEASES)
@@ -73,10 +73,9 @@ def _eves(view: ProjectView) -> Iterator[ReleaseView]:
             yield view.earlier(day - timedelta(1)).release(name)
 
 
-def run_up(view: ProjectView, release: ReleaseView) -> int:
+def run_up(release: ReleaseView) -> int:
     """The bugs of the 90 days to the end of its series."""
-    bugs = view.kept if view.attribution == "window" else release.bugs
-    return count_in_last(FIRST_DAYS, bugs.opened, release.end.toordinal())
+    return count_in_last(FIRST_DAYS, release.bugs.opened, release.end.toordinal())
 
 
 def first_90_days(view: ProjectView, eve: ReleaseView) -> int | None:

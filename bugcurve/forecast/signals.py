@@ -41,6 +41,11 @@ def new_rival(view: ProjectView, release: ReleaseView) -> float:
     return float(2 ** ((newest - view.day).days / MONTH)) if newest > release.start else 0.0
 
 
+def just_shipped(view: ProjectView, release: ReleaseView) -> float:
+    """1 on its release day and 0 a month later: until users have it, its rate understates what they will find."""
+    return float(max(1 - (release.days - 1) / MONTH, 0) ** 2)
+
+
 def silence(view: ProjectView, release: ReleaseView) -> float:
     """The log of how far its silence outlasts what the recent rate can remember."""
     last_heard = int(release.named.opened.max(initial=release.start.toordinal()))
@@ -67,7 +72,8 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
 
 
 SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
-    signal.__name__: signal for signal in (shelf_life, overtaken, new_rival, silence, attention, tracker_surge)
+    signal.__name__: signal
+    for signal in (shelf_life, overtaken, new_rival, just_shipped, silence, attention, tracker_surge)
 }
 
 _version = lru_cache(maxsize=4096)(parse_version)

@@ -105,7 +105,7 @@ def judge(
         ready_date=ready_date,
         checks=findings.checks,
     )
-    return Judgement(headline, readiness, _shipping(view, release, findings) if can_ship else None)
+    return Judgement(headline, readiness, _shipping(view, release, outlook, findings) if can_ship else None)
 
 
 def _has_it_settled(
@@ -205,12 +205,20 @@ def _when(ready: ReadyDate | None) -> str:
     return f"Expected to be ready around {ready.median}, and probably {latest}."
 
 
-def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> Shipping:
+def _first_days(view: ProjectView, release: ReleaseView, outlook: Outlook) -> BugCount | None:
+    if release.found < LEAST_BUGS:  # With fewer, the range proved far too narrow on real releases.
+        return None
+    # The next window's bugs are the project's too, so a window's own outlook covers them.
+    if release.stage != "current":
+        aftermath = usual_aftermath(precedents(view), run_up(release))
+        if aftermath is None:
+            return None
+        outlook = after_shipping(*aftermath, constants.AFTER_SHIPPING)
+    return BugCount(quantiles=named_quantiles(outlook.quantiles([FIRST_DAYS])[0]))
+
+
+def _shipping(view: ProjectView, release: ReleaseView, outlook: Outlook, findings: _Findings) -> Shipping:
     earlier, today = precedents(view), view.day.toordinal()
-    first_days = None
-    if aftermath := usual_aftermath(earlier, run_up(view, release)):
-        tuning = constants.AFTER_WINDOW if release.stage == "current" else constants.AFTER_VERSION
-        first_days = BugCount(quantiles=named_quantiles(after_shipping(*aftermath, tuning).quantiles([FIRST_DAYS])[0]))
     in_time = None
     if release.planned_for and findings.when:
         in_time = round(findings.when.chance_by(release.planned_for.toordinal() - today), 2)
@@ -220,5 +228,5 @@ def _shipping(view: ProjectView, release: ReleaseView, findings: _Findings) -> S
         closed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
         opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
         chance_by_planned_date=in_time,
-        first_90_days=first_days,
+        first_90_days=_first_days(view, release, outlook),
     )

@@ -53,7 +53,8 @@ def test_an_outcome_spans_the_release_day_and_ends_with_observation():
 
 def test_windows_are_scored_only_within_themselves():
     project = ledger(bugs(None, range(400), labels=("bug",)), {"v1.0.0": 0, "v1.1.0": 200}, GITHUB)
-    [record] = run(project, 399).counts
+    record, after_shipping = run(project, 399).counts
+    assert (after_shipping.question, after_shipping.cases) == ("first_90_days", 1)
     assert (record.question, record.cases, record.forecast.coverage_90) == ("window", 8, 1)
 
 

@@ -143,6 +143,12 @@ def test_a_release_on_its_first_day_inherits_the_rate_of_its_testing():
     assert forecast(ledger(issues, shipped), "3.0", 600, horizon=30).new_bugs.median >= 5
 
 
+def test_a_new_releases_range_allows_for_the_users_who_have_yet_to_try_it():
+    issues = bugs("1.0", range(31), None)
+    new, month_old = (forecast(ledger(issues, {"1.0": shipped}), "1.0", 30).new_bugs for shipped in (30, 0))
+    assert new.high > 2 * month_old.high
+
+
 @pytest.mark.parametrize("horizon", [0, -5, 1.5, 10**9])
 def test_a_bad_horizon_is_refused(horizon):
     with pytest.raises(InputError, match="whole number of days"):

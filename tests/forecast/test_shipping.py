@@ -76,6 +76,12 @@ def test_the_first_90_days_follow_the_earlier_releases():
     assert forecast(TRAIN, "2.0", 399).shipping.first_90_days is None
 
 
+def test_the_first_90_days_are_not_guessed_from_a_handful_of_bugs():
+    few, enough = forecast(TRAIN, "6.0", 1106), forecast(TRAIN, "6.0", 1107)
+    assert (few.found, few.shipping.first_90_days) == (9, None)
+    assert enough.shipping.first_90_days.high > 0
+
+
 def test_the_current_window_is_judged_against_the_earlier_ones():
     tags = {f"v1.{minor}.0": 100 * minor for minor in range(6)}
     project = ledger(bugs(None, np.arange(0, 600, 2), labels=("bug",)), tags, GITHUB)
@@ -83,6 +89,7 @@ def test_the_current_window_is_judged_against_the_earlier_ones():
     assert (young.stage, failed(young)[-1], full.readiness.verdict) == ("current", "tested", "ready")
     assert full.new_bugs.median == pytest.approx(15, abs=2)
     assert full.shipping.first_90_days.median == pytest.approx(45, rel=0.25)
+    assert full.shipping.first_90_days == forecast(project, "v1.5.0", 599, horizon=90).new_bugs
 
 
 @pytest.mark.parametrize("due", [{"fix_versions": ("6.0",)}, {"milestone": "v6.0"}])
@@ -109,7 +116,8 @@ def test_excluded_bugs_do_not_raise_a_windows_forecast():
 
 def test_a_release_is_not_called_settled_before_anyone_has_used_it():
     project = ledger(bugs("1.0", np.arange(300) // 2, None), {"1.0": 250})
-    assert forecast(project, "1.0", 250).headline.startswith("Cannot tell: too little data, with 1 day of use")
+    assert "ready" not in {forecast(project, "1.0", day).readiness.verdict for day in range(250, 280)}
+    assert forecast(project, "1.0", 279).headline.startswith("Cannot tell: too little data, with 30 days of use")
     assert forecast(project, "1.0", 280).readiness.verdict == "ready"
 
 
