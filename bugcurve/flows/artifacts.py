@@ -21,7 +21,7 @@ def attach_run_summary(result: RunResult) -> None:
         if outcome.forecasts:
             table = [summary.HEADERS, ["---"] * len(summary.HEADERS), *summary.verdict_rows(outcome)]
             blocks.append("\n".join(f"| {' | '.join(map(_text, row))} |" for row in table))
-        blocks += [f"**Warning** {_text(warning.message)}" for warning in outcome.warnings]
+        blocks += [f"**Warning** {_text(warning)}" for warning in summary.warnings(outcome)]
     key = f"bugcurve-run-{slug(result.projects[0].project)}" if len(result.projects) == 1 else "bugcurve-run"
     create_markdown_artifact("\n\n".join([*blocks, *summary.legend(result)]), key=key)
 

@@ -1,10 +1,11 @@
 """Figures, days and verdicts as a release manager reads them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from bugcurve.forecast.documents import BugCount, Forecast
 from bugcurve.records import Notice
+from bugcurve.wording import visible
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Cannot tell"}
 
@@ -60,6 +61,13 @@ def doubts(forecast: Forecast, said: Collection[Notice]) -> list[str]:
     """Its warnings in a few words, so that a list of verdicts shows none without its caveat."""
     own = (warning.code for warning in forecast.warnings if warning not in said and warning.code != "stale_sync")
     return [*dict.fromkeys(_DOUBTS.get(code, "see its warnings") for code in own)]
+
+
+def warning_messages(forecasts: Sequence[Forecast], of_project: Sequence[Notice] = ()) -> Iterator[str]:
+    """Each once, naming the releases unless it concerns them all."""
+    for notice in dict.fromkeys([*of_project, *(notice for each in forecasts for notice in each.warnings)]):
+        names = [visible(each.release) for each in forecasts if notice in each.warnings]
+        yield f"{', '.join(names)}: {notice.message}" if 0 < len(names) < len(forecasts) else notice.message
 
 
 def model_name(model: str) -> str:

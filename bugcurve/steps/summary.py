@@ -34,6 +34,11 @@ def _failing(readiness: Readiness) -> str | None:
     return ", ".join(failed) if readiness.verdict == "not_ready" else None
 
 
+def warnings(outcome: ProjectOutcome) -> list[str]:
+    """The releases' too, so that no verdict in the table stands without its caveat."""
+    return [*words.warning_messages(outcome.forecasts, outcome.warnings)]
+
+
 def legend(result: RunResult) -> list[str]:
     horizons = {(f.horizon_days, f.stage == "released") for outcome in result.projects for f in outcome.forecasts}
     spans = [

@@ -7,10 +7,11 @@ from datetime import timedelta
 import pytest
 
 import bugcurve
+from bugcurve.cli.commands.run import print_result
 from bugcurve.steps import snapshot
 from tests.fakes import FakeJiraServer, Reply
-from tests.operations import TODAY, TONIGHT, exported, query, run_steps, stored_forecasts, tables, tracked
-from tests.workspaces import real_project, write_config
+from tests.operations import TODAY, TONIGHT, exported, history, query, run_steps, stored_forecasts, tables, tracked
+from tests.workspaces import real_project, write_config, write_export
 
 
 @pytest.fixture
@@ -37,6 +38,14 @@ def published(config):
 def days_in_history(config):
     rows = stored_forecasts(config)
     return sorted({((row["as_of"] - TODAY).days, row["backfilled"]) for row in rows})
+
+
+def test_a_run_prints_the_caveats_of_its_verdicts(tmp_path, capsys):
+    issues, releases = history()
+    issues += [{"created": TODAY - timedelta(400), "affects_versions": ["1.0"]}] * 80
+    project = write_export(tmp_path, issues, releases) | {"observed_until": TODAY}
+    print_result(run_steps(write_config(tmp_path, {"app": project})))
+    assert "Warning: app: 1.0: 80 of its 160 bugs were opened on one day" in capsys.readouterr().err
 
 
 def test_a_run_stores_what_the_commands_answer(tmp_path, database_url):

@@ -34,6 +34,7 @@ def forecast(
     """
     from bugcurve.days import day_or_none
     from bugcurve.defects import project_notices
+    from bugcurve.reports.words import warning_messages
 
     with open_workspace(config) as workspace:
         if release is None:
@@ -42,7 +43,8 @@ def forecast(
             forecasts = [workspace.forecast(project, release, as_of, horizon)]
         observation = workspace.project(project).observation()
         view = observation.view(day_or_none(as_of))
-    _print_warnings(forecasts)
+    for message in warning_messages(forecasts):
+        terminal.warn(message)
     if as_of is not None or not forecasts:  # a past day's document leaves out how today's data was read
         for notice in observation.notices:
             terminal.warn(notice.message)
@@ -58,13 +60,6 @@ def forecast(
         _print_many(forecasts)
     if check and {each.readiness.verdict for each in forecasts} != {"ready"}:
         raise typer.Exit(NOT_READY)
-
-
-def _print_warnings(forecasts: Sequence["Forecast"]) -> None:
-    """Each once, naming the releases unless it concerns them all."""
-    for notice in dict.fromkeys(notice for each in forecasts for notice in each.warnings):
-        names = [terminal.plain(each.release) for each in forecasts if notice in each.warnings]
-        terminal.warn(notice.message if len(names) == len(forecasts) else f"{', '.join(names)}: {notice.message}")
 
 
 def _print_many(forecasts: Sequence["Forecast"]) -> None:

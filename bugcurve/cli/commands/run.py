@@ -36,8 +36,8 @@ def print_result(result: "RunResult", as_json: bool = False) -> None:
         for line in summary.legend(result):
             terminal.say(line, "dim")
     for outcome in result.projects:
-        for warning in outcome.warnings:
-            terminal.warn(f"{outcome.project}: {warning.message}")
+        for warning in summary.warnings(outcome):
+            terminal.warn(f"{outcome.project}: {warning}")
     for error in result.errors:
         terminal.error(error)
     if result.report and not as_json:
