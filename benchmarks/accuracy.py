@@ -10,11 +10,11 @@ import numpy as np
 from benchmarks.calibrate.cases import LEAST_TO_SCORE, SCORED_CUT, series_cases
 from benchmarks.calibrate.scores import series_scores
 from benchmarks.histories import data_dir_argument, histories, published_series, show
-from bugcurve.forecast import constants
-from bugcurve.forecast.backtest import count_records, replay, settling_record, shipping_record
+from bugcurve.forecast.backtest.cases import past_cases
+from bugcurve.forecast.backtest.scoring import count_records, replay, settling_record, shipping_record
+from bugcurve.forecast.predict import constants
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.timing import allowance
-from bugcurve.forecast.trials import trials
+from bugcurve.forecast.verdict.timing import allowance
 
 _YEARS_AHEAD = 3 * 365
 
@@ -41,7 +41,7 @@ def main():
     data_dir, settings = data_dir_argument(), ReadinessSettings()
     replays = []
     for history in histories(data_dir):
-        chosen = [trial for trial in history.usable(trials(history.view)) if trial.release.found >= LEAST_TO_SCORE]
+        chosen = [trial for trial in history.usable(past_cases(history.view)) if trial.release.found >= LEAST_TO_SCORE]
         replays += replay(history.observation.project, chosen, settings)
 
     for record in count_records(replays):

@@ -12,8 +12,8 @@ from benchmarks.histories import data_dir_argument, histories
 from benchmarks.peer import fit_peer_models
 from bugcurve.defects import binned
 from bugcurve.forecast import forecast_releases
+from bugcurve.forecast.backtest.cases import past_cases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.trials import trials
 from bugcurve.steps.forecast import forecast_days
 
 _CASES_A_PROJECT = 6
@@ -40,7 +40,7 @@ def many_forecasts(observation, last):
 def main():
     ours, theirs, batched, refused = [], [], [], 0
     for history in histories(data_dir_argument()):
-        possible = trials(history.view)
+        possible = past_cases(history.view)
         chosen = possible[:: max(len(possible) // _CASES_A_PROJECT, 1)]
         for trial in chosen:
             weeks = binned(trial.release, "week")

@@ -1,1 +1,1 @@
-"""Learns the constants in bugcurve/forecast/constants.py, and scores them on projects that were left out."""
+"""Learns the constants in bugcurve/forecast/predict/constants.py, and scores them on projects that were left out."""

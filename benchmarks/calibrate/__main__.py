@@ -10,7 +10,7 @@ from benchmarks.calibrate.cases import series_cases, tracker_cases
 from benchmarks.calibrate.fitting import learn_tuning
 from benchmarks.calibrate.scores import count_scores, first_month_scores, series_scores, settling_scores
 from benchmarks.histories import data_dir_argument, histories, published_series, show
-from bugcurve.forecast import constants
+from bugcurve.forecast.predict import constants
 
 # A shipping decision turns on 30 days; the 90 are there to keep the far end of the fan honest.
 _MOSTLY_NEAR = (1, 0.25)

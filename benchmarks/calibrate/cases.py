@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bugcurve.forecast.evidence import SERIES_SPAN, release_evidence, series_evidence
-from bugcurve.forecast.outlook import Evidence
-from bugcurve.forecast.rates import MONTH, count_in_last
-from bugcurve.forecast.trials import trial_on, trials
+from bugcurve.forecast.backtest.cases import case_on, past_cases
+from bugcurve.forecast.predict.distribution import Inputs
+from bugcurve.forecast.predict.inputs import SERIES_SPAN, release_inputs, series_inputs
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
 
 LEAST_TO_LEARN = 8
 _LEAST_WHEN_NEW = 1  # In their first weeks most releases have only a few bugs.
@@ -25,7 +25,7 @@ _CUTS = (1 / 2, 7 / 12, SCORED_CUT, 3 / 4, 5 / 6)
 @dataclass(frozen=True)
 class Case:
     family: str
-    evidence: Evidence
+    inputs: Inputs
     horizons: tuple[float, ...]
     outcomes: tuple[float | None, ...]
     found: int
@@ -43,7 +43,7 @@ def tracker_cases(histories, moment):
         view = history.view
         if (view.attribution == "window") != (moment == "window"):
             continue
-        scored = {(each.release.name, each.view.day) for each in trials(view) if each.moment == moment}
+        scored = {(each.release.name, each.view.day) for each in past_cases(view) if each.moment == moment}
         days = sorted(
             (shipped + timedelta(age), name, age)
             for name, shipped in view.shipped.items()
@@ -53,12 +53,12 @@ def tracker_cases(histories, moment):
             and len(view.release(name).named) >= _least_bugs(moment, age)
         )
         for day, name, age in days:
-            trial = trial_on(view, name, day, moment)
+            trial = case_on(view, name, day, moment)
             release = trial.release
             if release.found >= _least_bugs(moment, age):
                 case = Case(
                     history.family,
-                    release_evidence(trial.view, release)[0],
+                    release_inputs(trial.view, release)[0],
                     _HORIZONS[moment],
                     tuple(map(trial.followed_by, _HORIZONS[moment])),
                     release.found,
@@ -80,7 +80,7 @@ def series_cases(published, cuts=_CUTS):
             rate = counts[known - lately : known].sum() / (now - times[known - 1 - lately])
             case = Case(
                 series.family,
-                series_evidence(times[:known], counts[:known])[0],
+                series_inputs(times[:known], counts[:known])[0],
                 ((times[-1] / now - 1) * SERIES_SPAN,),
                 (counts[known:].sum(),),
                 int(counts[:known].sum()),

@@ -6,7 +6,7 @@ from dataclasses import asdict, fields, replace
 import numpy as np
 from scipy import optimize, special
 
-from bugcurve.forecast.outlook import KNOTS, Evidence, outlook_from
+from bugcurve.forecast.predict.distribution import KNOTS, Inputs, distribution_from
 
 _BOUNDS = {
     "curve_share": (0.1, 1),  # The curves always keep a voice.
@@ -24,9 +24,9 @@ def family_weights(families):
     return np.array([sizes[family] ** -0.5 for family in families])
 
 
-def log_chance(outlook, mean, outcomes):
+def log_chance(distribution, mean, outcomes):
     """Of each outcome. The scenarios are the second last axis of `mean`."""
-    size, success = outlook.negative_binomial(mean)
+    size, success = distribution.negative_binomial(mean)
     each = -special.betaln(size, outcomes + 1) - np.log(size + outcomes)
     each += size * np.log(success) + outcomes * np.log1p(-success)
     return special.logsumexp(each, axis=-2) - np.log(mean.shape[-2])
@@ -58,25 +58,25 @@ def learn_tuning(cases, start, emphasis=1, held=()):
     """`emphasis` weighs the horizons of a case against each other."""
     horizons = np.array([case.horizons for case in cases])[:, None]
     knots = np.searchsorted(KNOTS, horizons.max())
-    evidence = _stacked([case.evidence for case in cases], knots)
+    inputs = _stacked([case.inputs for case in cases], knots)
     outcomes = np.array([case.outcomes for case in cases], dtype=float)
     weights = family_weights([case.family for case in cases])[:, None] * np.isfinite(outcomes) * emphasis
     outcomes = np.nan_to_num(outcomes)[:, None]
 
     def loss(tuning):
-        outlook = outlook_from(evidence, tuning)
-        return -np.average(log_chance(outlook, outlook.expected(horizons), outcomes), weights=weights)
+        distribution = distribution_from(inputs, tuning)
+        return -np.average(log_chance(distribution, distribution.expected(horizons), outcomes), weights=weights)
 
     return optimised(start, loss, held)
 
 
-def _stacked(all_evidence, knots):
+def _stacked(all_inputs, knots):
     def column(values):
         return np.array(values)[:, None, None]
 
-    plain = {field.name for field in fields(Evidence)} - {"curves", "signals"}
-    return Evidence(
-        curves=np.array([each.curves[:, :knots] for each in all_evidence]),
-        signals={name: column([each.signals[name] for each in all_evidence]) for name in all_evidence[0].signals},
-        **{name: column([getattr(each, name) for each in all_evidence]) for name in plain},
+    plain = {field.name for field in fields(Inputs)} - {"curves", "signals"}
+    return Inputs(
+        curves=np.array([each.curves[:, :knots] for each in all_inputs]),
+        signals={name: column([each.signals[name] for each in all_inputs]) for name in all_inputs[0].signals},
+        **{name: column([getattr(each, name) for each in all_inputs]) for name in plain},
     )

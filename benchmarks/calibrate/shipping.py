@@ -8,12 +8,15 @@ import numpy as np
 from benchmarks.calibrate.cases import LEAST_TO_SCORE
 from benchmarks.calibrate.fitting import family_weights, log_chance, optimised
 from benchmarks.calibrate.scores import covered
-from bugcurve.forecast.backtest import baseline_quantiles, quantile_loss
-from bugcurve.forecast.checks import shipping_checks
-from bugcurve.forecast.constants import TargetRule
-from bugcurve.forecast.evidence import kind_of, release_evidence
-from bugcurve.forecast.outlook import outlook_from
-from bugcurve.forecast.precedent import (
+from bugcurve.forecast.backtest.cases import months_before, past_cases
+from bugcurve.forecast.backtest.scoring import baseline_quantiles, quantile_loss
+from bugcurve.forecast.predict.constants import TargetRule
+from bugcurve.forecast.predict.distribution import distribution_from
+from bugcurve.forecast.predict.inputs import kind_of, release_inputs
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict.checks import shipping_checks
+from bugcurve.forecast.verdict.precedent import (
     FIRST_DAYS,
     LEAST_BUGS,
     after_shipping,
@@ -23,9 +26,6 @@ from bugcurve.forecast.precedent import (
     usual_aftermath,
     usual_targets,
 )
-from bugcurve.forecast.rates import MONTH, count_in_last
-from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.trials import months_before, trials
 
 RULES = [
     TargetRule(rate_slack=slack, open_quantile=backlog, found_quantile=found)
@@ -54,7 +54,7 @@ def version_eves(histories):
         (history.family, trial)
         for history in histories
         if history.view.attribution != "window"
-        for trial in history.usable(trials(history.view))
+        for trial in history.usable(past_cases(history.view))
         if trial.moment == "eve"
     ]
 
@@ -71,10 +71,11 @@ def _passes(trial):
     view, release = trial.view, trial.release
     if release.stage != "unreleased" or release.found < LEAST_BUGS or len(release.blockers):
         return [False] * len(RULES)
-    outlook = outlook_from(release_evidence(view, release)[0], kind_of(release).tuning)
+    distribution = distribution_from(release_inputs(view, release)[0], kind_of(release).tuning)
     targets = [usual_targets(precedents(view), rule) for rule in RULES]
     return [
-        all(check.passed for check in shipping_checks(release, outlook, ReadinessSettings(), each)) for each in targets
+        all(check.passed for check in shipping_checks(release, distribution, ReadinessSettings(), each))
+        for each in targets
     ]
 
 
@@ -107,15 +108,17 @@ def learn_aftermath(cases, start):
     weights = family_weights([case.family for case in cases])
 
     def loss(tuning):
-        outlook = after_shipping(usual, busier, tuning)
-        return -np.average(log_chance(outlook, outlook.expected([FIRST_DAYS]), outcomes)[:, 0], weights=weights)
+        distribution = after_shipping(usual, busier, tuning)
+        return -np.average(
+            log_chance(distribution, distribution.expected([FIRST_DAYS]), outcomes)[:, 0], weights=weights
+        )
 
     return optimised(start, loss)
 
 
 def aftermath_scores(cases, tunings):
-    outlooks = [after_shipping(case.usual, case.busier, tunings[case.family]) for case in cases]
-    quantiles = np.vstack([outlook.quantiles([FIRST_DAYS]) for outlook in outlooks])
+    distributions = [after_shipping(case.usual, case.busier, tunings[case.family]) for case in cases]
+    quantiles = np.vstack([distribution.quantiles([FIRST_DAYS]) for distribution in distributions])
     recent, actual = np.array([(case.last_30_days, case.outcome) for case in cases]).T
     baseline = quantile_loss(actual, baseline_quantiles("first_90_days", recent, FIRST_DAYS))
     return {

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bugcurve.forecast.backtest_documents import Backtest
+    from bugcurve.forecast.backtest.documents import Backtest
     from bugcurve.forecast.documents import CountsForecast, Forecast, Freshness
+    from bugcurve.forecast.predict.series import forecast_counts
     from bugcurve.forecast.releases import forecast_releases
-    from bugcurve.forecast.series import forecast_counts
 
 __all__ = ["Backtest", "CountsForecast", "Forecast", "Freshness", "forecast_counts", "forecast_releases"]
 
 # Imported on first use, since reading a config needs only `settings`.
-_HOMES = {"Backtest": "backtest_documents", "forecast_counts": "series", "forecast_releases": "releases"}
+_HOMES = {"Backtest": "backtest.documents", "forecast_counts": "predict.series", "forecast_releases": "releases"}
 
 
 def __getattr__(name: str) -> object:

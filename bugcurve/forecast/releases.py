@@ -8,15 +8,14 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView, project_notices
 from bugcurve.errors import InputError
-from bugcurve.forecast.cautions import cautions
 from bugcurve.forecast.documents import SCHEMA_VERSION, Blocker, BugCount, FanPoint, Forecast, Freshness, ModelWeight
-from bugcurve.forecast.evidence import kind_of, release_evidence
-from bugcurve.forecast.outlook import Outlook, named_quantiles, outlook_from
-from bugcurve.forecast.papers import fit_curves, papers_answer, total_of
-from bugcurve.forecast.posterior import Posterior
-from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.predict.distribution import Distribution, named_quantiles
+from bugcurve.forecast.predict.papers import fit_curves, papers_answer, total_of
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
+from bugcurve.forecast.predict.release import predict_release
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict import judge, trend_of
+from bugcurve.forecast.verdict.judge import judge, trend_of
+from bugcurve.forecast.verdict.warnings import data_warnings
 from bugcurve.models import Fit
 from bugcurve.records import Notice
 
@@ -54,16 +53,14 @@ def _forecast(
     freshness: Freshness | None,
     notices: Sequence[Notice],
 ) -> Forecast:
-    kind = kind_of(release)
-    horizon = int(horizon_days or kind.horizon_days)
-    evidence, posterior = release_evidence(view, release)
-    outlook = outlook_from(evidence, kind.tuning)
-    trend = trend_of(release, outlook)
-    judgement = judge(view, release, outlook, settings, trend, freshness)
-    fan = _fan(release, outlook, horizon)
+    prediction = predict_release(view, release)
+    distribution, horizon = prediction.distribution, int(horizon_days or prediction.horizon_days)
+    trend = trend_of(release, distribution)
+    judgement = judge(view, release, distribution, settings, trend, freshness)
+    fan = _fan(release, distribution, horizon)
     remaining = None
     if release.stage == "released":
-        remaining = BugCount(quantiles=named_quantiles(outlook.quantiles([settings.support_days])[0]))
+        remaining = BugCount(quantiles=named_quantiles(distribution.quantiles([settings.support_days])[0]))
     return Forecast(
         schema_version=SCHEMA_VERSION,
         project=project,
@@ -86,16 +83,16 @@ def _forecast(
         shipping=judgement.shipping,
         open_blockers=len(release.blockers),
         blockers=_blockers(view, release),
-        models=_models(posterior, fits, release),
+        models=_models(prediction.model_weights, fits, release),
         papers=papers_answer(release, fits, horizon),
-        warnings=(*notices, *project_notices(view), *cautions(view, release, freshness)),
+        warnings=(*notices, *project_notices(view), *data_warnings(view, release, freshness)),
         freshness=freshness,
     )
 
 
-def _fan(release: ReleaseView, outlook: Outlook, horizon: int) -> tuple[FanPoint, ...]:
+def _fan(release: ReleaseView, distribution: Distribution, horizon: int) -> tuple[FanPoint, ...]:
     days = np.unique(np.ceil(horizon * _FAN_STEPS - 1e-9))
-    counts = np.vstack([np.zeros(5), outlook.quantiles(days)])
+    counts = np.vstack([np.zeros(5), distribution.quantiles(days)])
     return tuple(
         FanPoint(day=release.end + timedelta(ahead), quantiles=named_quantiles(row))
         for ahead, row in zip([0, *days], counts, strict=True)
@@ -111,10 +108,10 @@ def _blockers(view: ProjectView, release: ReleaseView) -> tuple[Blocker, ...]:
     )
 
 
-def _models(posterior: Posterior, fits: Mapping[str, Fit], release: ReleaseView) -> tuple[ModelWeight, ...]:
+def _models(weights: Mapping[str, float], fits: Mapping[str, Fit], release: ReleaseView) -> tuple[ModelWeight, ...]:
     return tuple(
         ModelWeight(model=model, weight=weight, r2=round(fits[model].r2, 4), total=total_of(fits[model], release))
         if model in fits
         else ModelWeight(model=model, weight=weight)
-        for model, weight in posterior.model_weights().items()
+        for model, weight in weights.items()
     )

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from bugcurve.forecast.backtest_documents import Backtest
+from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast, Verdict
-from bugcurve.forecast.precedent import LEAST_BUGS
+from bugcurve.forecast.verdict.precedent import LEAST_BUGS
 from bugcurve.records import Notice
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from bugcurve.defects import funnel_rows
-from bugcurve.forecast.backtest_documents import Backtest
+from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast
 from bugcurve.reports import words
 from bugcurve.reports.rendering import render

@@ -1,7 +1,7 @@
 """The backtest of a stored project."""
 
 from bugcurve.forecast import Backtest
-from bugcurve.forecast.backtest import backtest
+from bugcurve.forecast.backtest.scoring import backtest
 from bugcurve.progress import Progress, silent
 from bugcurve.steps.project import Project
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from bugcurve.config import Config, ProjectConfig
 from bugcurve.defects import Ledger
 from bugcurve.errors import InputError
-from bugcurve.forecast.backtest_documents import Backtest
+from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice, Result

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from bugcurve.forecast.backtest import backtest, quantile_loss
+from bugcurve.forecast.backtest.cases import case_on
+from bugcurve.forecast.backtest.scoring import backtest, quantile_loss
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.trials import trial_on
 from tests.defects.ledgers import GITHUB
 from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
 from tests.workspaces import real_project, synced_workspace
@@ -46,9 +46,9 @@ def test_a_wrong_ready_call_is_counted():
 
 def test_an_outcome_spans_the_release_day_and_ends_with_observation():
     view = ledger(bugs("1.0", range(200), fixed_after=1), {"1.0": 100}).as_of(on(150))
-    assert trial_on(view, "1.0", on(90), "unreleased").followed_by(30) == 30
-    assert trial_on(view, "1.0", on(120), "released").followed_by(30) == 30
-    assert trial_on(view, "1.0", on(121), "released").followed_by(30) is None
+    assert case_on(view, "1.0", on(90), "unreleased").followed_by(30) == 30
+    assert case_on(view, "1.0", on(120), "released").followed_by(30) == 30
+    assert case_on(view, "1.0", on(121), "released").followed_by(30) is None
 
 
 def test_windows_are_scored_only_within_themselves():

@@ -4,10 +4,10 @@ from typing import Literal
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Check
-from bugcurve.forecast.outlook import Outlook
-from bugcurve.forecast.precedent import Targets
-from bugcurve.forecast.rates import MONTH
+from bugcurve.forecast.predict.distribution import Distribution
+from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict.precedent import Targets
 from bugcurve.wording import chance, counted, percent, sentence
 
 Source = Literal["config", "default", "earlier_releases"]
@@ -46,7 +46,7 @@ def blockers_check(view: ProjectView, blocking: int, settings: ReadinessSettings
 
 
 def shipping_checks(
-    release: ReleaseView, outlook: Outlook, settings: ReadinessSettings, usual: Targets | None
+    release: ReleaseView, distribution: Distribution, settings: ReadinessSettings, usual: Targets | None
 ) -> tuple[Check, Check, Check]:
     """Rate, backlog and tested."""
 
@@ -71,7 +71,7 @@ def shipping_checks(
             summary=sentence(f"{stands}; {aim}"),
         )
 
-    within = int(outlook.quantiles([MONTH], [settings.confidence])[0, 0])
+    within = int(distribution.quantiles([MONTH], [settings.confidence])[0, 0])
     expected = f"up to {counted(within, 'new bug')}" if within else "no new bugs"
     share = release.open_share
     return (

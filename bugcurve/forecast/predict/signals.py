@@ -7,8 +7,8 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.defects.versions import Version, parse_version
-from bugcurve.forecast.posterior import PRIOR_BUGS
-from bugcurve.forecast.rates import MONTH, YEAR, calmed, daily, discounted
+from bugcurve.forecast.predict.posterior import PRIOR_BUGS
+from bugcurve.forecast.predict.rates import MONTH, YEAR, daily, damp_bursts, discounted
 
 _LONG_SILENCE = 120
 _USUAL_SHELF_LIFE = 100  # days; assumed until the project's own releases say otherwise
@@ -65,7 +65,7 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
     opened, last = view.issues_opened, view.day.toordinal()
     if not len(opened):
         return 0.0
-    counts = calmed(daily(opened, last, min(last + 1 - opened[0], 2 * YEAR)))
+    counts = damp_bursts(daily(opened, last, min(last + 1 - opened[0], 2 * YEAR)))
     (lately, few_days), (before, many_days) = discounted(counts, 15), discounted(counts, 120)
     usual = before / many_days * few_days
     return float(np.log((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS)))

@@ -6,11 +6,14 @@ from typing import Literal
 import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast import constants, timing
-from bugcurve.forecast.checks import blockers_check, settled_check, shipping_checks
 from bugcurve.forecast.documents import BugCount, Check, Freshness, Readiness, ReadyDate, Shipping, Verdict
-from bugcurve.forecast.outlook import Outlook, named_quantiles
-from bugcurve.forecast.precedent import (
+from bugcurve.forecast.predict import constants
+from bugcurve.forecast.predict.distribution import Distribution, named_quantiles
+from bugcurve.forecast.predict.rates import MONTH, count_in_last, daily, damp_bursts
+from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict import timing
+from bugcurve.forecast.verdict.checks import blockers_check, settled_check, shipping_checks
+from bugcurve.forecast.verdict.precedent import (
     FIRST_DAYS,
     LEAST_BUGS,
     LEAST_RELEASES,
@@ -21,8 +24,6 @@ from bugcurve.forecast.precedent import (
     usual_aftermath,
     usual_targets,
 )
-from bugcurve.forecast.rates import MONTH, calmed, count_in_last, daily
-from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.models import laplace_trend
 from bugcurve.wording import chance, counted, percent, sentence
 
@@ -52,18 +53,18 @@ class _Findings:
         return any(check.target_source == "earlier_releases" for check in self.checks)
 
 
-def trend_of(release: ReleaseView, outlook: Outlook) -> Trend:
+def trend_of(release: ReleaseView, distribution: Distribution) -> Trend:
     """Laplace's test on the last four months, allowing for bursts."""
     days = min(max(release.days, 1), _TREND_DAYS)
-    counts = calmed(daily(release.bugs.opened, release.end.toordinal(), days))
-    statistic = laplace_trend(np.arange(1, days + 1), counts).statistic / np.sqrt(outlook.burstiness)
+    counts = damp_bursts(daily(release.bugs.opened, release.end.toordinal(), days))
+    statistic = laplace_trend(np.arange(1, days + 1), counts).statistic / np.sqrt(distribution.burstiness)
     return "falling" if statistic < -_CLEAR_TREND else "rising" if statistic > _CLEAR_TREND else "not_falling"
 
 
 def judge(
     view: ProjectView,
     release: ReleaseView,
-    outlook: Outlook,
+    distribution: Distribution,
     settings: ReadinessSettings,
     trend: Trend,
     freshness: Freshness | None = None,
@@ -71,9 +72,9 @@ def judge(
     can_ship = release.stage in ("unreleased", "current")
     findings = _Findings()
     if release.stage == "released":
-        findings = _has_it_settled(view, release, outlook, settings)
+        findings = _has_it_settled(view, release, distribution, settings)
     elif can_ship:
-        findings = _can_it_ship(view, release, outlook, settings)
+        findings = _can_it_ship(view, release, distribution, settings)
     failed = [check for check in findings.checks if check.passed is False]
     lately = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
     recent, looks_calm = _recent_bugs(release, lately, trend), lately <= _A_COUPLE or trend == "falling"
@@ -105,34 +106,36 @@ def judge(
         ready_date=ready_date,
         checks=findings.checks,
     )
-    return Judgement(headline, readiness, _shipping(view, release, outlook, findings) if can_ship else None)
+    return Judgement(headline, readiness, _shipping(view, release, distribution, findings) if can_ship else None)
 
 
 def _has_it_settled(
-    view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings
+    view: ProjectView, release: ReleaseView, distribution: Distribution, settings: ReadinessSettings
 ) -> _Findings:
     allowed = float(timing.allowance(release.found, settings.share_found))
-    probability = _published(outlook.chance_of_at_most(allowed, settings.support_days))
+    probability = _published(distribution.chance_of_at_most(allowed, settings.support_days))
     return _Findings(
         (settled_check(probability, settings), blockers_check(view, len(release.blockers), settings)),
         probability,
         f"the bugs found are at least {percent(settings.share_found)} of those plus the ones to be reported in the "
         f"next {counted(settings.support_days, 'day')}",
-        timing.settling(view, release, outlook, settings),
+        timing.settling(view, release, distribution, settings),
     )
 
 
-def _can_it_ship(view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings) -> _Findings:
-    rate, backlog, tested = shipping_checks(release, outlook, settings, usual_targets(precedents(view)))
+def _can_it_ship(
+    view: ProjectView, release: ReleaseView, distribution: Distribution, settings: ReadinessSettings
+) -> _Findings:
+    rate, backlog, tested = shipping_checks(release, distribution, settings, usual_targets(precedents(view)))
     checks = (rate, backlog, tested, blockers_check(view, len(release.blockers), settings))
     if rate.target is None:
         return _Findings(checks)
     when = None
     if backlog.target is not None and tested.target is not None:
         targets = Targets(int(rate.target), backlog.target, int(tested.target))
-        when = timing.passing(view, release, outlook, targets, rate.figure, settings.max_open_blockers)
+        when = timing.passing(view, release, distribution, targets, rate.figure, settings.max_open_blockers)
     claim = f"at most {counted(int(rate.target), 'new bug')}" if rate.target else "no new bugs"
-    probability = _published(outlook.chance_of_at_most(rate.target, MONTH))
+    probability = _published(distribution.chance_of_at_most(rate.target, MONTH))
     return _Findings(checks, probability, f"the next {MONTH} days bring {claim}", when)
 
 
@@ -205,19 +208,19 @@ def _when(ready: ReadyDate | None) -> str:
     return f"Expected to be ready around {ready.median}, and probably {latest}."
 
 
-def _first_days(view: ProjectView, release: ReleaseView, outlook: Outlook) -> BugCount | None:
+def _first_days(view: ProjectView, release: ReleaseView, distribution: Distribution) -> BugCount | None:
     if release.found < LEAST_BUGS:  # With fewer, the range proved far too narrow on real releases.
         return None
-    # The next window's bugs are the project's too, so a window's own outlook covers them.
+    # The next window's bugs are the project's too, so a window's own distribution covers them.
     if release.stage != "current":
         aftermath = usual_aftermath(precedents(view), run_up(release))
         if aftermath is None:
             return None
-        outlook = after_shipping(*aftermath, constants.AFTER_SHIPPING)
-    return BugCount(quantiles=named_quantiles(outlook.quantiles([FIRST_DAYS])[0]))
+        distribution = after_shipping(*aftermath, constants.AFTER_SHIPPING)
+    return BugCount(quantiles=named_quantiles(distribution.quantiles([FIRST_DAYS])[0]))
 
 
-def _shipping(view: ProjectView, release: ReleaseView, outlook: Outlook, findings: _Findings) -> Shipping:
+def _shipping(view: ProjectView, release: ReleaseView, distribution: Distribution, findings: _Findings) -> Shipping:
     earlier, today = precedents(view), view.day.toordinal()
     in_time = None
     if release.planned_for and findings.when:
@@ -228,5 +231,5 @@ def _shipping(view: ProjectView, release: ReleaseView, outlook: Outlook, finding
         closed_per_week=round(count_in_last(MONTH, release.bugs.closed, today) / max(weeks, 1), 1),
         opened_per_week=round(count_in_last(MONTH, release.bugs.opened, today) / max(weeks, 1), 1),
         chance_by_planned_date=in_time,
-        first_90_days=_first_days(view, release, outlook),
+        first_90_days=_first_days(view, release, distribution),
     )

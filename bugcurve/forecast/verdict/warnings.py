@@ -7,7 +7,7 @@ import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Freshness
-from bugcurve.forecast.rates import MONTH, YEAR, count_in_last
+from bugcurve.forecast.predict.rates import MONTH, YEAR, count_in_last
 from bugcurve.records import Notice
 
 _ENOUGH = 10  # Fewer issues than this prove nothing.
@@ -15,7 +15,7 @@ _STARK = 10  # So many times more, or fewer, than usual.
 _LAPSE = 4  # Where triage goes on as before, the share of bugs among issues does not fall so many times.
 
 
-def cautions(view: ProjectView, release: ReleaseView, freshness: Freshness | None) -> Iterator[Notice]:
+def data_warnings(view: ProjectView, release: ReleaseView, freshness: Freshness | None) -> Iterator[Notice]:
     if freshness and freshness.stale:
         yield Notice(
             "stale_sync",

@@ -6,10 +6,10 @@ from numbers import Real
 from numpy.typing import ArrayLike
 
 from bugcurve.errors import InputError
-from bugcurve.forecast import constants
 from bugcurve.forecast.documents import CountsForecast, ModelWeight
-from bugcurve.forecast.evidence import SERIES_SPAN, series_evidence
-from bugcurve.forecast.outlook import named_quantiles, outlook_from
+from bugcurve.forecast.predict import constants
+from bugcurve.forecast.predict.distribution import distribution_from, named_quantiles
+from bugcurve.forecast.predict.inputs import SERIES_SPAN, series_inputs
 from bugcurve.models.series import one_series
 
 _FARTHEST = 1000  # spans
@@ -34,9 +34,9 @@ def forecast_counts(times: ArrayLike, counts: ArrayLike, horizon: float) -> Coun
             f"The horizon must be a number from 0 to {_FARTHEST} times the series' length, in the unit of "
             f"the times, not {horizon!r}."
         )
-    evidence, posterior = series_evidence(ends, found)
+    inputs, posterior = series_inputs(ends, found)
     return CountsForecast(
-        quantiles=named_quantiles(outlook_from(evidence, constants.SERIES).quantiles([spans * SERIES_SPAN])[0]),
+        quantiles=named_quantiles(distribution_from(inputs, constants.SERIES).quantiles([spans * SERIES_SPAN])[0]),
         horizon=float(horizon),
         models=tuple(ModelWeight(model=model, weight=weight) for model, weight in posterior.model_weights().items()),
     )

@@ -22,7 +22,7 @@ def daily(opened: Days, last: int, days: int) -> Array:
     return np.bincount(within - first, minlength=days).astype(float)
 
 
-def calmed(counts: Array) -> Array:
+def damp_bursts(counts: Array) -> Array:
     """With one-day bursts damped: an import or a bug bash says little about tomorrow."""
     centred = slice(len(_AROUND) // 2, len(_AROUND) // 2 + len(counts))
     others = np.convolve(counts, _AROUND)[centred] - counts

@@ -1,4 +1,4 @@
-"""From a series of counts, or a release in its tracker, to the evidence for an outlook."""
+"""From a series of counts, or a release in its tracker, to the inputs for a distribution."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast import constants, signals
-from bugcurve.forecast.constants import Tuning
-from bugcurve.forecast.outlook import MIDDLES, SCENARIOS, Evidence
-from bugcurve.forecast.posterior import PRIOR_BUGS, Posterior, burstiness, weigh
-from bugcurve.forecast.rates import YEAR, calmed, daily, discounted
+from bugcurve.forecast.predict import constants, signals
+from bugcurve.forecast.predict.constants import Tuning
+from bugcurve.forecast.predict.distribution import MIDDLES, SCENARIOS, Inputs
+from bugcurve.forecast.predict.posterior import PRIOR_BUGS, Posterior, burstiness, weigh
+from bugcurve.forecast.predict.rates import YEAR, daily, damp_bursts, discounted
 from bugcurve.models.curve import Array
 
 SERIES_SPAN = 180.0
@@ -45,13 +45,13 @@ def kind_of(release: ReleaseView) -> Kind:
     return {"released": RELEASED, "current": WINDOW, "superseded": WINDOW}.get(release.stage, UNRELEASED)
 
 
-def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence, Posterior]:
+def release_inputs(view: ProjectView, release: ReleaseView) -> tuple[Inputs, Posterior]:
     kind, last = kind_of(release), release.end.toordinal()
     view = view.earlier(release.end) if release.stage == "superseded" else view
     span = max(release.days, 1)
-    counts = calmed(daily(release.bugs.opened, last, span))
+    counts = damp_bursts(daily(release.bugs.opened, last, span))
     ends = np.arange(1.0, span + 1)
-    recent = calmed(_project_days(view) if kind is WINDOW else _release_days(release))
+    recent = damp_bursts(_project_days(view) if kind is WINDOW else _release_days(release))
     bursts = burstiness(np.arange(1.0, len(recent) + 1), recent, _CURVE_HALF_LIFE, merge=7)
     posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
     bugs, days = discounted(recent, kind.recent_half_life)
@@ -61,7 +61,7 @@ def release_evidence(view: ProjectView, release: ReleaseView) -> tuple[Evidence,
     if kind is RELEASED:
         trust *= posterior.bugs / (posterior.bugs + _BUGS_TO_HALF_TRUST)
     fade_time = span / 2 + _LEAST_FADE_DAYS
-    return _evidence(posterior, bugs, days, bursts=bursts, trust=trust, fade_time=fade_time, known=known), posterior
+    return _inputs(posterior, bugs, days, bursts=bursts, trust=trust, fade_time=fade_time, known=known), posterior
 
 
 def _release_days(release: ReleaseView) -> Array:
@@ -75,7 +75,7 @@ def _project_days(view: ProjectView) -> Array:
     return daily(opened, last, int(np.clip(last + 1 - opened.min(initial=last), _RUN_UP_DAYS, YEAR)))
 
 
-def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:
+def series_inputs(times: Array, counts: Array) -> tuple[Inputs, Posterior]:
     ends = times / times[-1] * SERIES_SPAN
     bursts = burstiness(ends, counts, SERIES_SPAN, merge=max(1, len(ends) // 24))
     posterior = weigh(ends, counts, _SERIES_CURVE_HALF_LIFE, bursts)
@@ -84,11 +84,11 @@ def series_evidence(times: Array, counts: Array) -> tuple[Evidence, Posterior]:
     # A series that has risen and fallen goes on falling; one that dipped in the middle is apt to revive.
     fifths = by_day.reshape(5, -1).sum(axis=1)
     hump = np.log((fifths[1:-1].mean() + 1) / (fifths[[0, -1]].mean() + 1))
-    evidence = _evidence(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump})
-    return evidence, posterior
+    inputs = _inputs(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump})
+    return inputs, posterior
 
 
-def _evidence(
+def _inputs(
     posterior: Posterior,
     bugs: float,
     days: float,
@@ -97,9 +97,9 @@ def _evidence(
     trust: float,
     fade_time: float,
     known: Mapping[str, float],
-) -> Evidence:
+) -> Inputs:
     log_rate = np.log((bugs + PRIOR_BUGS) / days)
-    return Evidence(
+    return Inputs(
         log_recent_rate=log_rate,
         recent_bugs=np.asarray(bugs),
         curves=trust * np.maximum(posterior.log_rates(MIDDLES, SCENARIOS) - log_rate, _DEEPEST_FALL),

@@ -13,8 +13,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from bugcurve.forecast.constants import Tuning
 from bugcurve.forecast.documents import Quantiles
+from bugcurve.forecast.predict.constants import Tuning
 from bugcurve.models.curve import Array
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -31,7 +31,7 @@ _PACES = _PACES[:, None]
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Inputs:
     """All that a forecast rests on. For calibration the fields of many cases can be stacked along a first axis."""
 
     log_recent_rate: Array
@@ -43,8 +43,8 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """Methods take days from now and add two last axes to the evidence's: scenario and day."""
+class Distribution:
+    """Methods take days from now and add two last axes to the inputs's: scenario and day."""
 
     rates: Array  # scenario by knot
     level_variance: Array  # of the rate within a scenario, relative to its square
@@ -87,17 +87,17 @@ class Outlook:
         return enough
 
 
-def outlook_from(evidence: Evidence, tuning: Tuning) -> Outlook:
+def distribution_from(inputs: Inputs, tuning: Tuning) -> Distribution:
     def effect(weights: Mapping[str, float]) -> Array:
-        return np.asarray(sum(weight * evidence.signals[name] for name, weight in weights.items()))
+        return np.asarray(sum(weight * inputs.signals[name] for name, weight in weights.items()))
 
-    log_level = evidence.log_recent_rate + tuning.level + effect(tuning.level_by)
+    log_level = inputs.log_recent_rate + tuning.level + effect(tuning.level_by)
     fade = (tuning.fade + tuning.fade_spread * _PACES) * np.exp(effect(tuning.fade_by))
-    elapsed = np.log1p(MIDDLES[: evidence.curves.shape[-1]] / evidence.fade_time)
-    rates = np.exp(log_level + tuning.curve_share * evidence.curves - fade * elapsed)
-    sampling = evidence.burstiness / (evidence.recent_bugs + 1)
+    elapsed = np.log1p(MIDDLES[: inputs.curves.shape[-1]] / inputs.fade_time)
+    rates = np.exp(log_level + tuning.curve_share * inputs.curves - fade * elapsed)
+    sampling = inputs.burstiness / (inputs.recent_bugs + 1)
     variance = tuning.level_variance + effect(tuning.variance_by) + tuning.sampling_share * sampling
-    return Outlook(rates, variance, evidence.burstiness)
+    return Distribution(rates, variance, inputs.burstiness)
 
 
 def named_quantiles(counts: Array) -> Quantiles:

@@ -10,10 +10,10 @@ import scipy
 
 from bugcurve.defects import BugDays, ProjectView, ReleaseView
 from bugcurve.forecast.documents import ReadyDate
-from bugcurve.forecast.outlook import Outlook
-from bugcurve.forecast.precedent import Targets
-from bugcurve.forecast.rates import MONTH, YEAR, count_in_last
+from bugcurve.forecast.predict.distribution import Distribution
+from bugcurve.forecast.predict.rates import MONTH, YEAR, count_in_last
 from bugcurve.forecast.settings import ReadinessSettings
+from bugcurve.forecast.verdict.precedent import Targets
 from bugcurve.models.curve import Array
 
 _DAYS = np.r_[0, np.geomspace(3, 3 * YEAR, 24).round()]
@@ -50,22 +50,29 @@ def allowance(found: Array | int, share_found: float) -> Array:
     return np.floor(np.multiply(found, 1 - share_found) / share_found + 1e-9)
 
 
-def settling(view: ProjectView, release: ReleaseView, outlook: Outlook, settings: ReadinessSettings) -> Timing:
-    so_far = outlook.expected(_DAYS)
-    to_come = outlook.expected(_DAYS + settings.support_days) - so_far
-    settled = outlook.chance_within(allowance(release.found + so_far, settings.share_found), to_come).mean(axis=0)
+def settling(
+    view: ProjectView, release: ReleaseView, distribution: Distribution, settings: ReadinessSettings
+) -> Timing:
+    so_far = distribution.expected(_DAYS)
+    to_come = distribution.expected(_DAYS + settings.support_days) - so_far
+    settled = distribution.chance_within(allowance(release.found + so_far, settings.share_found), to_come).mean(axis=0)
     cleared = _blockers_cleared(view, release, settings.max_open_blockers)
     return Timing(np.maximum.accumulate(settled) * cleared, sight_days=3 * YEAR)
 
 
 def passing(
-    view: ProjectView, release: ReleaseView, outlook: Outlook, targets: Targets, rate_figure: float, max_blockers: int
+    view: ProjectView,
+    release: ReleaseView,
+    distribution: Distribution,
+    targets: Targets,
+    rate_figure: float,
+    max_blockers: int,
 ) -> Timing:
     """Follows the rate, backlog and tested checks along each scenario, at each of several levels of its rate."""
-    variance = np.log1p(outlook.level_variance)
+    variance = np.log1p(distribution.level_variance)
     levels = np.exp(np.sqrt(variance) * _LEVEL_DRAWS - variance / 2)
-    so_far = levels * outlook.expected(_DAYS)
-    next_month = levels * outlook.expected(_DAYS + MONTH) - so_far
+    so_far = levels * distribution.expected(_DAYS)
+    next_month = levels * distribution.expected(_DAYS + MONTH) - so_far
 
     # The rate check's figure moves with the mean that a forecast made on that day would see.
     unlearned = np.exp2(-_DAYS / _DAYS_TO_HALF_LEARN)

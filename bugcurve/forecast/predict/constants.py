@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """How evidence becomes an outlook, for one kind of series."""
+    """How inputs becomes a distribution, for one kind of series."""
 
     curve_share: float
     """The power of the curves' rate in a scenario's, given ample data; the recent rate has the rest."""

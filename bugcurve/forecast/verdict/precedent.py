@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast import constants
-from bugcurve.forecast.constants import AfterShipping, TargetRule
-from bugcurve.forecast.outlook import KNOTS, Outlook
-from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.predict import constants
+from bugcurve.forecast.predict.constants import AfterShipping, TargetRule
+from bugcurve.forecast.predict.distribution import KNOTS, Distribution
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
 
 LEAST_BUGS = 10
 """Fewer say too little for a verdict, or for a release to serve as a precedent."""
@@ -105,7 +105,7 @@ def usual_aftermath(earlier: Sequence[Precedent], own_run_up: int) -> tuple[floa
     return float(after), math.log1p(own_run_up) - float(before)
 
 
-def after_shipping(usual: ArrayLike, busier: ArrayLike, tuning: AfterShipping) -> Outlook:
+def after_shipping(usual: ArrayLike, busier: ArrayLike, tuning: AfterShipping) -> Distribution:
     """A level rate, meant only for the total of the first 90 days."""
     mean = np.exp(np.add(usual, tuning.level) + np.multiply(busier, tuning.run_up_power))
-    return Outlook(np.ones((1, len(KNOTS))) * mean / FIRST_DAYS, np.asarray(tuning.variance), np.ones(()))
+    return Distribution(np.ones((1, len(KNOTS))) * mean / FIRST_DAYS, np.asarray(tuning.variance), np.ones(()))

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bugcurve.forecast.outlook import KNOTS, LEVELS, Outlook
-from bugcurve.forecast.posterior import burstiness
-from bugcurve.forecast.rates import calmed
+from bugcurve.forecast.predict.distribution import KNOTS, LEVELS, Distribution
+from bugcurve.forecast.predict.posterior import burstiness
+from bugcurve.forecast.predict.rates import damp_bursts
 
 DAYS = np.arange(1.0, 2001)
 
 
 def level_outlook(rates, variance, bursts):
-    return Outlook(np.outer(rates, np.ones(len(KNOTS))), np.asarray(variance), np.asarray(bursts))
+    return Distribution(np.outer(rates, np.ones(len(KNOTS))), np.asarray(variance), np.asarray(bursts))
 
 
 @pytest.mark.parametrize("rate", [0.001, 0.4, 300])
@@ -18,9 +18,9 @@ def test_one_scenario_is_a_negative_binomial(rate):
     mean = 90 * rate
     variance = 2 * mean + 0.25 * mean**2
     expected = stats.nbinom(mean**2 / (variance - mean), mean / variance)
-    outlook = level_outlook([rate], 0.25, 2.0)
-    assert outlook.quantiles([90])[0].tolist() == expected.ppf(LEVELS).tolist()
-    assert outlook.chance_of_at_most(20, 90) == pytest.approx(expected.cdf(20))
+    distribution = level_outlook([rate], 0.25, 2.0)
+    assert distribution.quantiles([90])[0].tolist() == expected.ppf(LEVELS).tolist()
+    assert distribution.chance_of_at_most(20, 90) == pytest.approx(expected.cdf(20))
 
 
 def test_quantiles_of_a_mixture_match_simulation():
@@ -38,6 +38,6 @@ def test_burstiness_is_the_size_of_a_clump_whatever_the_trend(clump):
 @pytest.mark.parametrize("rate", [0.2, 2, 50])
 def test_damping_removes_an_import_and_spares_ordinary_days(rate):
     counts = np.random.default_rng(0).poisson(rate, 300).astype(float)
-    assert calmed(counts).sum() == pytest.approx(counts.sum(), rel=0.03)
+    assert damp_bursts(counts).sum() == pytest.approx(counts.sum(), rel=0.03)
     counts[100] = 3000 * max(rate, 1)
-    assert calmed(counts)[100] < counts[100] / 50
+    assert damp_bursts(counts)[100] < counts[100] / 50

@@ -9,7 +9,8 @@ import scipy
 from numpy.typing import NDArray
 
 from bugcurve.defects import ProjectView, project_notices
-from bugcurve.forecast.backtest_documents import (
+from bugcurve.forecast.backtest.cases import PastCase, months_before, past_cases
+from bugcurve.forecast.backtest.documents import (
     Accuracy,
     Backtest,
     Calls,
@@ -19,13 +20,12 @@ from bugcurve.forecast.backtest_documents import (
     ShippingRecord,
 )
 from bugcurve.forecast.documents import SCHEMA_VERSION, BugCount, Forecast
-from bugcurve.forecast.outlook import LEVELS
-from bugcurve.forecast.precedent import FIRST_DAYS, first_90_days
-from bugcurve.forecast.rates import MONTH
+from bugcurve.forecast.predict.distribution import LEVELS
+from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.timing import allowance
-from bugcurve.forecast.trials import Trial, months_before, trials
+from bugcurve.forecast.verdict.precedent import FIRST_DAYS, first_90_days
+from bugcurve.forecast.verdict.timing import allowance
 from bugcurve.models.curve import Array
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice
@@ -41,13 +41,13 @@ _BASELINE_FLOOR = 0.3
 
 @dataclass(frozen=True)
 class Replay:
-    trial: Trial
+    case: PastCase
     forecast: Forecast
     earlier: Forecast | None  # for an eve, the forecast 90 days before shipping
 
 
 def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progress: Progress = silent) -> Backtest:
-    replays = replay(project, trials(view), settings, progress)
+    replays = replay(project, past_cases(view), settings, progress)
     counts, settling = count_records(replays), settling_record(replays, settings)
     return Backtest(
         schema_version=SCHEMA_VERSION,
@@ -62,16 +62,16 @@ def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progr
 
 
 def replay(
-    project: str, chosen: Sequence[Trial], settings: ReadinessSettings, progress: Progress = silent
+    project: str, chosen: Sequence[PastCase], settings: ReadinessSettings, progress: Progress = silent
 ) -> list[Replay]:
     replays = []
     for first in range(0, len(chosen), _BATCH):
         progress(f"Backtesting {project}", first, len(chosen))
         batch = chosen[first : first + _BATCH]
-        before = {at: months_before(trial) for at, trial in enumerate(batch) if trial.moment == "eve"}
+        before = {at: months_before(case) for at, case in enumerate(batch) if case.moment == "eve"}
         made = forecast_releases(project, [(each.view, each.release) for each in (*batch, *before.values())], settings)
         earlier = dict(zip(before, made[len(batch) :], strict=True))
-        replays += [Replay(trial, made[at], earlier.get(at)) for at, trial in enumerate(batch)]
+        replays += [Replay(case, made[at], earlier.get(at)) for at, case in enumerate(batch)]
     progress(f"Backtesting {project}", len(chosen), len(chosen))
     return replays
 
@@ -83,12 +83,12 @@ def count_records(replays: Sequence[Replay]) -> tuple[CountRecord, ...]:
 
 def _answers(question: Question, replays: Sequence[Replay]) -> Iterator[tuple[Forecast, BugCount, int]]:
     for each in replays:
-        trial, forecast = each.trial, each.forecast
+        case, forecast = each.case, each.forecast
         answer: BugCount | None = None
-        if question == trial.moment:
-            answer, actual = forecast.new_bugs, trial.followed_by(forecast.horizon_days)
-        elif question == "first_90_days" and trial.moment == "eve" and forecast.shipping:
-            answer, actual = forecast.shipping.first_90_days, first_90_days(trial.hindsight, trial.release)
+        if question == case.moment:
+            answer, actual = forecast.new_bugs, case.followed_by(forecast.horizon_days)
+        elif question == "first_90_days" and case.moment == "eve" and forecast.shipping:
+            answer, actual = forecast.shipping.first_90_days, first_90_days(case.hindsight, case.release)
         if answer and actual is not None:
             yield forecast, answer, actual
 
@@ -150,7 +150,7 @@ def settling_record(replays: Sequence[Replay], settings: ReadinessSettings) -> S
             each.forecast.papers is not None and each.forecast.papers.ready,
         )
         for each in replays
-        if each.trial.moment == "released" and (to_come := each.trial.followed_by(settings.support_days)) is not None
+        if each.case.moment == "released" and (to_come := each.case.followed_by(settings.support_days)) is not None
     ]
     if not cases:
         return None

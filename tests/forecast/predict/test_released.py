@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from bugcurve import InputError
-from bugcurve.forecast.evidence import kind_of, release_evidence
-from bugcurve.forecast.outlook import outlook_from
+from bugcurve.forecast.predict.distribution import distribution_from
+from bugcurve.forecast.predict.inputs import kind_of, release_inputs
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict import judge
+from bugcurve.forecast.verdict.judge import judge
 from bugcurve.records import Release
 from tests.defects.ledgers import GITHUB
 from tests.forecast.trackers import arrivals, bugs, fading, forecast, ledger, on, release_train
@@ -81,8 +81,8 @@ def test_level_or_rising_rates_are_almost_never_called_ready(power, overtaken):
         own = bugs("1.0", arrivals(total * shape / shape.sum(), seed))
         view = ledger(own + others, {"1.0": 0, **later}).as_of(on(age - 1))
         release = view.release("1.0")
-        outlook = outlook_from(release_evidence(view, release)[0], kind_of(release).tuning)
-        verdicts.append(judge(view, release, outlook, ReadinessSettings(), "not_falling").readiness.verdict)
+        distribution = distribution_from(release_inputs(view, release)[0], kind_of(release).tuning)
+        verdicts.append(judge(view, release, distribution, ReadinessSettings(), "not_falling").readiness.verdict)
     assert verdicts.count("not_ready") > 80
     assert verdicts.count("ready") < 2
 

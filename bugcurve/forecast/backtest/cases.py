@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from typing import Literal
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast.precedent import LEAST_BUGS
-from bugcurve.forecast.rates import MONTH, count_in_last
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
+from bugcurve.forecast.verdict.precedent import LEAST_BUGS
 
 Moment = Literal["released", "unreleased", "window", "eve"]
 
@@ -15,7 +15,7 @@ _AGES: dict[Moment, tuple[int, ...]] = {"released": (30, 60, 90, 180, 270, 365),
 
 
 @dataclass(frozen=True)
-class Trial:
+class PastCase:
     moment: Moment
     view: ProjectView
     release: ReleaseView
@@ -32,21 +32,21 @@ class Trial:
         return sum(count_in_last(days, opened, last) for opened in kept) if last <= later.end.toordinal() else None
 
 
-def trial_on(hindsight: ProjectView, name: str, day: date, moment: Moment) -> Trial:
+def case_on(hindsight: ProjectView, name: str, day: date, moment: Moment) -> PastCase:
     view = hindsight.earlier(day)
-    return Trial(moment, view, view.release(name), hindsight)
+    return PastCase(moment, view, view.release(name), hindsight)
 
 
-def months_before(eve: Trial) -> Trial:
+def months_before(eve: PastCase) -> PastCase:
     """The same release 90 days before it shipped."""
-    return trial_on(eve.hindsight, eve.release.name, eve.view.day - timedelta(89), "unreleased")
+    return case_on(eve.hindsight, eve.release.name, eve.view.day - timedelta(89), "unreleased")
 
 
-def trials(hindsight: ProjectView) -> list[Trial]:
+def past_cases(hindsight: ProjectView) -> list[PastCase]:
     """In order of day, and only those with enough bugs for a verdict."""
     days = sorted((day, name, moment) for name in hindsight.shipped for day, moment in _days(hindsight, name))
-    possible = (trial_on(hindsight, name, day, moment) for day, name, moment in days if day <= hindsight.day)
-    return [trial for trial in possible if trial.release.found >= LEAST_BUGS]
+    possible = (case_on(hindsight, name, day, moment) for day, name, moment in days if day <= hindsight.day)
+    return [case for case in possible if case.release.found >= LEAST_BUGS]
 
 
 def _days(hindsight: ProjectView, name: str) -> Iterator[tuple[date, Moment]]:

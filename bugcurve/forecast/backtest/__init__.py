@@ -1,0 +1,1 @@
+"""Forecasts made on past days, against what followed."""

@@ -1,0 +1,1 @@
+"""From a distribution to checks, a verdict and its words."""
