@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
-from typing import Any
+from typing import Any, Literal
 
 from pydantic_core import to_jsonable_python
 
@@ -13,6 +13,26 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = to_jsonable_python(self)
         return document
+
+
+# A milestone is a fix version here. `planned_for` is a release's planned day, as YYYY-MM-DD.
+ChangedField = Literal[
+    "type", "status", "resolution", "priority", "labels", "affects_versions", "fix_versions", "planned_for"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One edit of an issue or a release. Undoing it takes `new` away and puts `old` back.
+
+    So for a list the two may be whole lists, or only what left and what joined. An empty value is an empty tuple.
+    """
+
+    key: str  # the issue's, or the release's name
+    at: datetime
+    field: ChangedField
+    old: tuple[str, ...]
+    new: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +55,8 @@ class Issue:
     affects_versions: tuple[str, ...] = ()
     fix_versions: tuple[str, ...] = ()
     components: tuple[str, ...] = ()
+    version_clues: tuple[str, ...] = ()  # what its body and fields say of versions, without their prose
+    changes: tuple[Change, ...] = ()  # oldest first
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,6 +67,8 @@ class Release:
     released: bool = True  # if not, its date is only a plan
     day: date | None = None
     moment: datetime | None = None
+    estimated: bool = False  # its date was worked out from the issues, not given
+    changes: tuple[Change, ...] = ()  # of its planned day, oldest first
 
     def day_in(self, zone: tzinfo) -> date | None:
         return self.moment.astimezone(zone).date() if self.moment else self.day
@@ -66,4 +90,7 @@ class SourceFacts:
     labels_declare_bugs: bool  # a label can make an issue a bug, as on GitHub
     lists_releases: bool = True  # if not, a version that bugs name may well have shipped
     observed_until: date | None = None  # a file's last day; a live tracker is observed until its sync
+    observed_from: date | None = None  # an export's first day, if the project is older
+    history_from: date | None = None  # from then on every change is known; date.min for always, None for never
+    product: str = ""  # what the source calls the project, such as its repository's name
     notices: tuple[Notice, ...] = ()

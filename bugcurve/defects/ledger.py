@@ -36,8 +36,14 @@ class Ledger:
     """Holds everything up to today. Forecasts get only a `ProjectView`, so the future cannot leak into them."""
 
     def __init__(
-        self, issues: Iterable[Issue], releases: Iterable[Release], facts: SourceFacts, rules: CountingRules
+        self,
+        issues: Iterable[Issue],
+        releases: Iterable[Release],
+        facts: SourceFacts,
+        rules: CountingRules,
+        project: str = "",
     ) -> None:
+        self.project = project
         self.rules = rules
         self.attribution = rules.attribution_for(facts.names_versions)
         self.labels_declare_bugs = facts.labels_declare_bugs or bool(rules.bug_labels)

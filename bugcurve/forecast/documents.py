@@ -109,6 +109,17 @@ class Readiness(Document):
     """Two for a released version; four for an unreleased one or the current window; none for the other stages."""
 
 
+class RoughStart(Document):
+    """A start is the bugs reported in a version's first 90 days."""
+
+    probability: float
+    """That its start is over `limit`, if it shipped today."""
+    usual: float
+    """The geometric mean of the starts of the versions before it."""
+    limit: float
+    """`rough_factor` × (usual + 1)."""
+
+
 class Shipping(Document):
     """What else bears on shipping an unreleased version, or ending the current window."""
 
@@ -121,6 +132,8 @@ class Shipping(Document):
     """Of having passed all four checks by `planned_for`."""
     first_90_days: BugCount | None
     """The bugs to expect in the 90 days after shipping now. Null with too few bugs or earlier releases."""
+    rough_start: RoughStart | None = None
+    """From the same distribution as `first_90_days`. Null with too few earlier releases, and for a window."""
 
 
 class Blocker(Document):

@@ -64,7 +64,7 @@ class Project:
         rules = self.config.rules
         observation = Observation(
             project=self.name,
-            ledger=Ledger(issues, releases, facts, rules),
+            ledger=Ledger(issues, releases, facts, rules, self.name),
             live=self.config.source.live,
             synced_at=synced_at,
             observed_until=last_day_observed(self.config, facts, synced_at),

@@ -116,7 +116,7 @@ def _counted(project: str) -> sa.ColumnElement[bool]:
 
 
 def load_issues(connection: sa.Connection, project: str) -> list[Issue]:
-    names = [field.name for field in fields(Issue)]
+    names = ["id", *_TIMES, *_TEXTS, *_LISTS]
     rows = connection.execute(sa.select(*(issues.c[name] for name in names)).where(_counted(project))).mappings()
     return [Issue(**{**row, **{name: tuple(row[name]) for name in _LISTS}}) for row in rows]
 

@@ -1,0 +1,8 @@
+"""Changes, version clues and estimated release dates."""
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    pass
