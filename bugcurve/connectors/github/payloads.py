@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bugcurve.connectors.moments import moment, optional_moment
+from bugcurve.defects.reported import version_clues
 from bugcurve.records import Issue, Release
 
 
@@ -26,6 +27,7 @@ def issue_from(row: Mapping[str, Any]) -> Issue | None:
         url=row.get("html_url") or "",
         milestone=(row.get("milestone") or {}).get("title") or "",
         labels=tuple(name for label in row.get("labels") or () if (name := _name(label))),
+        version_clues=version_clues(row.get("body"), row.get("title") or "", _fields(row)),
     )
 
 
@@ -34,6 +36,14 @@ def release_from(row: Mapping[str, Any]) -> Release | None:
     if row.get("draft") or row.get("prerelease"):
         return None
     return Release(name=row["tag_name"], moment=optional_moment(row.get("published_at")))
+
+
+def _fields(row: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The name and value of each of the organisation's issue fields that is filled in."""
+    return [
+        (field.get("issue_field_name") or "", _name(field.get("single_select_option")) or str(field.get("value") or ""))
+        for field in row.get("issue_field_values") or ()
+    ]
 
 
 def _name(value: Mapping[str, Any] | str | None) -> str:
