@@ -2,5 +2,6 @@
 
 from bugcurve.defects.reported.clues import version_clues
 from bugcurve.defects.reported.reading import Reading, read_versions
+from bugcurve.defects.reported.share import ENOUGH_SHARE, stated_share
 
-__all__ = ["Reading", "read_versions", "version_clues"]
+__all__ = ["ENOUGH_SHARE", "Reading", "read_versions", "stated_share", "version_clues"]
