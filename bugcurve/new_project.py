@@ -68,11 +68,12 @@ def _project_from_files(sources: Sequence[str], settings: dict[str, Any], folder
     issues = [_as_written(file, folder) for file in files]
     table = {"source": "file", "issues": issues if len(issues) > 1 else issues[0], **settings}
     first = files[0]
-    beside = first.with_name(first.name.replace("issues", "releases"))
-    if "releases" in settings:
-        table["releases"] = _as_written(_existing(settings["releases"]), folder)
-    elif beside not in files and beside.is_file():
-        table["releases"] = _as_written(beside, folder)
+    for key in ("releases", "changes"):
+        beside = first.with_name(first.name.replace("issues", key))
+        if key in settings:
+            table[key] = _as_written(_existing(settings[key]), folder)
+        elif beside not in files and beside.is_file():
+            table[key] = _as_written(beside, folder)
     stem = first.stem.casefold().removesuffix("issues") or first.parent.name.casefold()
     return re.sub(r"[\W_]+", "-", stem).strip("-") or "export", table
 

@@ -4,22 +4,19 @@ from typing import Annotated
 import typer
 
 from bugcurve.cli import terminal
+from bugcurve.cli.file_options import FOR_EXPORTS, FileOptions, with_file_options
 from bugcurve.cli.options import ConfigOption, JsonOption
 
 
+@with_file_options(*FOR_EXPORTS)
 def add(
     sources: Annotated[
         list[str],
         typer.Argument(metavar="URL_OR_FILE...", help="A GitHub or JIRA address, or the exported files of a project."),
     ],
     name: Annotated[str | None, typer.Option(help="The project's name. By default, from the address.")] = None,
-    releases: Annotated[str | None, typer.Option(metavar="FILE", help="A table of release names and dates.")] = None,
-    date_format: Annotated[str | None, typer.Option(help="How the files write dates, such as %d/%m/%Y.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="The files' encoding, such as cp1252.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook that holds the issues.")] = None,
-    skip_bad_rows: Annotated[
-        bool, typer.Option("--skip-bad-rows", help="Leave out unreadable rows, with a warning.")
-    ] = False,
+    *,
+    file_options: FileOptions,
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
@@ -30,14 +27,7 @@ def add(
     from bugcurve.config import config_path
     from bugcurve.new_project import add_project
 
-    given = {
-        "releases": releases,
-        "date_format": date_format,
-        "encoding": encoding,
-        "sheet": sheet,
-        "skip_bad_rows": skip_bad_rows,
-    }
-    added = add_project(config_path(config), sources, name, {key: value for key, value in given.items() if value})
+    added = add_project(config_path(config), sources, name, file_options.for_export())
     for warning in added.contents.warnings if added.contents else ():
         terminal.warn(warning.message)
     if as_json:

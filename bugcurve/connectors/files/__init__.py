@@ -1,7 +1,10 @@
-"""Exports and spreadsheets: issues, releases, counts and packages."""
+"""Exports and spreadsheets: issues, releases, counts and packages.
 
-from bugcurve.connectors.files.counts import CountKind, CountSeries, read_counts
-from bugcurve.connectors.files.packages import PackageFailures, read_packages
-from bugcurve.connectors.files.source import FileSettings
+A file goes through `formats`, then `values`, then `issues` or `series`. The words that they know are in `languages`.
+"""
+
+from bugcurve.connectors.files.connector import FileSettings
+from bugcurve.connectors.files.series.counts import CountKind, CountSeries, read_counts
+from bugcurve.connectors.files.series.packages import PackageFailures, read_packages
 
 __all__ = ["CountKind", "CountSeries", "FileSettings", "PackageFailures", "read_counts", "read_packages"]

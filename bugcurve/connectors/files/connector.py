@@ -1,31 +1,48 @@
 """A project's files, read whole and checked before anything is handed on."""
 
+import hashlib
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from heapq import nlargest
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from bugcurve.connectors.base import Connector, Cursor, Page, SyncContext
-from bugcurve.connectors.files.issue_file import IssueFile, IssueLayout, api_issues, date_columns, table_issues
-from bugcurve.connectors.files.layout import same_header, shown_headers
-from bugcurve.connectors.files.merging import merged, note_gaps
-from bugcurve.connectors.files.opening import open_file
+from bugcurve.connectors.files.formats.detect import open_file
+from bugcurve.connectors.files.formats.encoding import read_bytes
+from bugcurve.connectors.files.formats.headers import same_header, shown_headers
+from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.issues.changes import with_changes
+from bugcurve.connectors.files.issues.merging import merged, note_gaps
+from bugcurve.connectors.files.issues.releases import read_releases
+from bugcurve.connectors.files.issues.rows import IssueFile, IssueLayout, date_columns, table_issues
 from bugcurve.connectors.files.paths import issue_paths
 from bugcurve.connectors.files.reading import Reading, listed, quoted
-from bugcurve.connectors.files.releases import read_releases
-from bugcurve.connectors.files.table import Table
+from bugcurve.connectors.files.settings import FileKeys
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.records import Issue, Release, SourceFacts
-
-if TYPE_CHECKING:
-    from bugcurve.connectors.files.source import FileSettings
 
 _SUSPICIOUS_SILENCE = timedelta(days=365)
 
 
+class FileSettings(FileKeys):
+    def identity(self) -> str:
+        """The same for all files: each sync reads them whole, so nothing stored is tied to a path."""
+        return "file"
+
+    def fingerprint(self, context: SyncContext) -> str:
+        digest = hashlib.sha256(ascii((context.zone, self)).encode())
+        for path in filter(
+            None, [*issue_paths(self.issues, (self.releases, self.changes)), self.releases, self.changes]
+        ):
+            digest.update(ascii(path.name).encode() + hashlib.sha256(read_bytes(path)).digest())
+        return digest.hexdigest()
+
+    def connect(self, context: SyncContext) -> Connector:
+        return FileConnector(self, context)
+
+
 class FileConnector(Connector):
-    def __init__(self, settings: "FileSettings", context: SyncContext) -> None:
+    def __init__(self, settings: FileKeys, context: SyncContext) -> None:
         self._settings, self._context = settings, context
         self._reading = reading = Reading(
             encoding=settings.encoding, date_format=settings.date_format, skip_bad_rows=settings.skip_bad_rows
@@ -33,8 +50,11 @@ class FileConnector(Connector):
         self._releases, release_headers = (
             read_releases(settings.releases, settings.columns, reading) if settings.releases else ([], ())
         )
-        files = self._issue_files(issue_paths(settings.issues, settings.releases))
+        files = self._issue_files(issue_paths(settings.issues, (settings.releases, settings.changes)))
         self._issues = merged(files, reading)
+        if settings.changes and self._issues:
+            names = [release.name for release in self._releases]
+            self._issues = with_changes(self._issues, settings.changes, reading, context.zone, names)
         self._refuse_missing_columns([*release_headers, *(header for file in files for header in file.headers)])
         reading.refuse_bad_rows(none_left=not self._issues)
         if not self._issues:
@@ -50,6 +70,7 @@ class FileConnector(Connector):
             labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
             lists_releases=bool(self._releases),
             observed_until=observed_until,
+            history_from=date.min if settings.changes else None,
             notices=reading.notices(),
         )
 
@@ -71,6 +92,8 @@ class FileConnector(Connector):
             if isinstance(content, Table):
                 opened.append(content)
             else:
+                from bugcurve.connectors.files.issues.api_pages import api_issues  # slow to import
+
                 opened.append(api_issues(content) or content.table(layout))
                 last_pages |= content.last_pages
             if len(paths) > 1:

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 from typing import Literal
 
-from bugcurve.connectors.files.words import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, folded
+from bugcurve.connectors.files.languages import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, folded
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.cells import SEPARATOR, Covered, Row, tidied
-from bugcurve.connectors.files.layout import Layout, lead
+from bugcurve.connectors.files.formats.cells import SEPARATOR, Covered, Row, tidied
+from bugcurve.connectors.files.formats.headers import Layout, lead
+from bugcurve.connectors.files.formats.table import Column, Table, joined
+from bugcurve.connectors.files.languages import LIST_FIELDS
 from bugcurve.connectors.files.reading import quoted
-from bugcurve.connectors.files.table import Column, Table, joined
-from bugcurve.connectors.files.words import LIST_FIELDS
 
 _FOOTER_START = re.compile(
     r"(?P<jira>g[eé]n[eé]r|gerad|erstellt|erzeugt)"

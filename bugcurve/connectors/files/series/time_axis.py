@@ -9,13 +9,13 @@ from itertools import pairwise
 from math import isclose
 from statistics import median_low
 
-from bugcurve.connectors.files.cells import is_blank
-from bugcurve.connectors.files.date_text import from_number, full_year, month_number
-from bugcurve.connectors.files.dates import DateColumns, is_date
-from bugcurve.connectors.files.numbers import is_number, read_numbers
+from bugcurve.connectors.files.formats.cells import is_blank
+from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.languages import folded
 from bugcurve.connectors.files.reading import quoted
-from bugcurve.connectors.files.table import Table
-from bugcurve.connectors.files.words import folded
+from bugcurve.connectors.files.values.date_text import from_number, full_year, month_number
+from bugcurve.connectors.files.values.dates import DateColumns, is_date
+from bugcurve.connectors.files.values.numbers import is_number, read_numbers
 
 _DAY = timedelta(days=1)
 _MONTH = re.compile(

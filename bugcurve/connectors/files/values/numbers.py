@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from bugcurve.connectors.files.cells import Number
+from bugcurve.connectors.files.formats.cells import Number
+from bugcurve.connectors.files.formats.table import BadCellError, Table
 from bugcurve.connectors.files.reading import quoted
-from bugcurve.connectors.files.table import BadCellError, Table
 
 
 def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:

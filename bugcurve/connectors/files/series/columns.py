@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.date_text import order_of
-from bugcurve.connectors.files.dates import is_date
-from bugcurve.connectors.files.layout import Header, Layout, Rows, same_header, shown_headers
-from bugcurve.connectors.files.numbers import is_number
-from bugcurve.connectors.files.opening import open_table
+from bugcurve.connectors.files.formats.detect import open_table
+from bugcurve.connectors.files.formats.encoding import known_encoding
+from bugcurve.connectors.files.formats.headers import Header, Layout, Rows, same_header, shown_headers
+from bugcurve.connectors.files.formats.table import Column, Table
+from bugcurve.connectors.files.languages import CUMULATIVE_HEADER, folded
 from bugcurve.connectors.files.reading import Reading, quoted
-from bugcurve.connectors.files.table import Column, Table
-from bugcurve.connectors.files.text import known_encoding
-from bugcurve.connectors.files.words import CUMULATIVE_HEADER, folded
+from bugcurve.connectors.files.values.date_text import order_of
+from bugcurve.connectors.files.values.dates import is_date
+from bugcurve.connectors.files.values.numbers import is_number
 from bugcurve.errors import InputError
 
 UNKNOWN = "column "  # starts the name of a field whose header is not known

@@ -8,15 +8,15 @@ from math import isfinite
 from pathlib import Path
 from typing import Literal, Unpack, get_args
 
-from bugcurve.connectors.files.axis import holds_days, mostly, read_axis
-from bugcurve.connectors.files.cells import is_blank
-from bugcurve.connectors.files.dates import DateColumns
-from bugcurve.connectors.files.layout import shown_headers
-from bugcurve.connectors.files.numbers import is_number, read_numbers
+from bugcurve.connectors.files.formats.cells import is_blank
+from bugcurve.connectors.files.formats.headers import shown_headers
+from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.languages import SERIES_HEADERS, folded
 from bugcurve.connectors.files.reading import listed
-from bugcurve.connectors.files.series_layout import UNKNOWN, SeriesOptions, open_series
-from bugcurve.connectors.files.table import Table
-from bugcurve.connectors.files.words import SERIES_HEADERS, folded
+from bugcurve.connectors.files.series.columns import UNKNOWN, SeriesOptions, open_series
+from bugcurve.connectors.files.series.time_axis import holds_days, mostly, read_axis
+from bugcurve.connectors.files.values.dates import DateColumns
+from bugcurve.connectors.files.values.numbers import is_number, read_numbers
 from bugcurve.errors import InputError
 from bugcurve.records import Notice
 from bugcurve.wording import counted

@@ -8,15 +8,16 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from bugcurve.connectors.files import grid, limits
-from bugcurve.connectors.files.cells import Row, tidied
-from bugcurve.connectors.files.delimited import delimited_rows, possible_delimiters
-from bugcurve.connectors.files.layout import Header, Layout
+from bugcurve.connectors.files import limits
+from bugcurve.connectors.files.formats.cells import Row, tidied
+from bugcurve.connectors.files.formats.delimited import delimited_rows, possible_delimiters
+from bugcurve.connectors.files.formats.encoding import decoded, read_bytes
+from bugcurve.connectors.files.formats.headers import Header, Layout
+from bugcurve.connectors.files.formats.rows import fill, without_empty
+from bugcurve.connectors.files.formats.saved_json import SavedJson, is_json, saved_json
+from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.formats.workbook import is_workbook, sheets_of
 from bugcurve.connectors.files.reading import Reading, listed, quoted
-from bugcurve.connectors.files.saved_json import SavedJson, is_json, saved_json
-from bugcurve.connectors.files.table import Table
-from bugcurve.connectors.files.text import decoded, read_bytes
-from bugcurve.connectors.files.workbook import is_workbook, sheets_of
 from bugcurve.errors import InputError
 
 _ROWS_SEARCHED = 40
@@ -41,7 +42,7 @@ def open_file(path: Path, layout: Layout, reading: Reading, sheet: str | None = 
     if is_json(text):
         return saved_json(text, path, reading)
     if _MARKUP.match(text):
-        from bugcurve.connectors.files.jira_xml import xml_table  # the XML parser is slow to import
+        from bugcurve.connectors.files.formats.jira_xml import xml_table  # the XML parser is slow to import
 
         return xml_table(text, layout, Table(path, reading))
     return _delimited_table(text, layout, Table(path, reading))
@@ -115,7 +116,7 @@ def _candidates(ways: Mapping[str, Callable[[], Iterator[Row]]], layout: Layout,
 
 
 def _first_rows(rows: Callable[[], Iterator[Row]], table: Table, into: list[list[str]]) -> None:
-    for _, cells in islice(grid.without_empty(rows(), table), _ROWS_SEARCHED):
+    for _, cells in islice(without_empty(rows(), table), _ROWS_SEARCHED):
         into.append([*map(tidied, cells)])
 
 
@@ -123,6 +124,6 @@ def _filled(table: Table, layout: Layout, candidate: _Candidate, *, ends_cleanly
     header = candidate.header
     if problem := layout.problem(header):
         raise InputError(f"{table.path} {problem}")
-    rows = islice(grid.without_empty(candidate.rows(), table), header.rows_above_data, None)
-    grid.fill(table, layout, header.names, rows, ends_cleanly=ends_cleanly)
+    rows = islice(without_empty(candidate.rows(), table), header.rows_above_data, None)
+    fill(table, layout, header.names, rows, ends_cleanly=ends_cleanly)
     return table

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.cells import Number, tidied
-from bugcurve.connectors.files.layout import Header, Layout
+from bugcurve.connectors.files.formats.cells import Number, tidied
+from bugcurve.connectors.files.formats.headers import Header, Layout
+from bugcurve.connectors.files.formats.table import BadCellError, Column, Table, joined
 from bugcurve.connectors.files.reading import Reading, quoted
-from bugcurve.connectors.files.table import BadCellError, Column, Table, joined
 from bugcurve.errors import InputError
 
 T = TypeVar("T")

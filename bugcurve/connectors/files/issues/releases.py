@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from bugcurve.connectors.files.dates import DateColumns, is_date
-from bugcurve.connectors.files.layout import Header, Layout, Rows
-from bugcurve.connectors.files.lists import read_release_names
-from bugcurve.connectors.files.opening import open_table
+from bugcurve.connectors.files.formats.detect import open_table
+from bugcurve.connectors.files.formats.headers import Header, Layout, Rows
+from bugcurve.connectors.files.formats.table import BadCellError, Table
+from bugcurve.connectors.files.languages import ISSUE_HEADERS, NO, RELEASE_HEADERS, RELEASED, UNRELEASED, YES, folded
 from bugcurve.connectors.files.reading import Reading, listed, quoted
-from bugcurve.connectors.files.table import BadCellError, Table
-from bugcurve.connectors.files.words import ISSUE_HEADERS, NO, RELEASE_HEADERS, RELEASED, UNRELEASED, YES, folded
+from bugcurve.connectors.files.values.dates import DateColumns, is_date
+from bugcurve.connectors.files.values.lists import read_release_names
 from bugcurve.errors import InputError
 from bugcurve.records import Release
 

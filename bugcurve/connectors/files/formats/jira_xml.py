@@ -10,8 +10,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.layout import Header, Layout
-from bugcurve.connectors.files.table import Column, Table, joined
+from bugcurve.connectors.files.formats.headers import Header, Layout
+from bugcurve.connectors.files.formats.table import Column, Table, joined
 from bugcurve.errors import InputError
 
 # Paths below an <item>, and the headers that JIRA's CSV has for them.

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from bugcurve.connectors.files.words import BLANKS
+from bugcurve.connectors.files.languages import BLANKS
 
 Row = tuple[int, list[str]]  # its line in the file, and its cells without surrounding space
 

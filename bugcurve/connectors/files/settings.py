@@ -1,17 +1,14 @@
 """The config keys of a project that is read from files."""
 
-import hashlib
 from datetime import date
 from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from bugcurve.connectors.base import Connector, SourceSettings, SyncContext
-from bugcurve.connectors.files.connector import FileConnector
-from bugcurve.connectors.files.date_text import order_of
-from bugcurve.connectors.files.paths import issue_paths
-from bugcurve.connectors.files.text import known_encoding, read_bytes
-from bugcurve.connectors.files.words import ISSUE_HEADERS, RELEASE_HEADERS
+from bugcurve.connectors.base import SourceSettings
+from bugcurve.connectors.files.formats.encoding import known_encoding
+from bugcurve.connectors.files.languages import ISSUE_HEADERS, RELEASE_HEADERS
+from bugcurve.connectors.files.values.date_text import order_of
 from bugcurve.days import as_day
 from bugcurve.errors import did_you_mean
 from bugcurve.settings import ConfigPath, Name, Names
@@ -28,18 +25,29 @@ def _has_order(date_format: str) -> str:
     return date_format
 
 
-class FileSettings(SourceSettings):
+class FileKeys(SourceSettings):
     live: ClassVar[bool] = False
 
     issues: Annotated[tuple[ConfigPath, ...], BeforeValidator(_as_list)]
+    """The exported files: a path, a pattern or a list of them, relative to the config."""
     releases: ConfigPath | None = None
+    """A table, or a saved API list, of the releases; without one their dates are estimated."""
+    changes: ConfigPath | None = None
+    """A table of the issues' history, with the columns `key`, `at`, `field`, `from` and `to`."""
     observed_until: date | None = None
+    """The last day that the export covers; by default, the day on which its newest issue was opened."""
     columns: dict[str, str] = Field(default_factory=dict)
+    """The header of each field that is not recognised; an empty text leaves the field out."""
     date_format: Annotated[Name, AfterValidator(_has_order)] | None = None
+    """`day-first`, `month-first`, `year-first`, or a pattern such as `%d/%m/%Y %H:%M` or `dd/MM/yy`."""
     encoding: Annotated[Name, AfterValidator(known_encoding)] | None = None
+    """The code page of files that are not Unicode, such as `cp1250`."""
     sheet: Name | None = None
+    """The sheet of a workbook that holds the issues."""
     closed_statuses: Names = ()
+    """Statuses that mean closed, whatever the other columns say."""
     skip_bad_rows: bool = False
+    """Leave out rows that cannot be read, and count them in a warning."""
 
     @field_validator("issues")
     @classmethod
@@ -62,16 +70,3 @@ class FileSettings(SourceSettings):
             hint = did_you_mean(name, _FIELDS) or f" The fields are: {', '.join(_FIELDS)}."
             raise ValueError(f"has no field {name!r}.{hint}")
         return {name: header.strip() for name, header in by_field.items()}
-
-    def identity(self) -> str:
-        """The same for all files: each sync reads them whole, so nothing stored is tied to a path."""
-        return "file"
-
-    def fingerprint(self, context: SyncContext) -> str:
-        digest = hashlib.sha256(ascii((context.zone, self)).encode())
-        for path in filter(None, [*issue_paths(self.issues, self.releases), self.releases]):
-            digest.update(ascii(path.name).encode() + hashlib.sha256(read_bytes(path)).digest())
-        return digest.hexdigest()
-
-    def connect(self, context: SyncContext) -> Connector:
-        return FileConnector(self, context)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from bugcurve.connectors.files.cells import SEPARATOR, is_blank
+from bugcurve.connectors.files.formats.cells import SEPARATOR, is_blank
 from bugcurve.connectors.files.reading import Reading, quoted
 from bugcurve.errors import InputError
 

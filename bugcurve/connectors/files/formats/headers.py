@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
+from bugcurve.connectors.files.languages import LIST_FIELDS, folded
 from bugcurve.connectors.files.reading import listed, quoted
-from bugcurve.connectors.files.words import LIST_FIELDS, folded
 
 Rows = Sequence[Sequence[str]]
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from functools import cache
 
-from bugcurve.connectors.files.cells import SEPARATOR, Number, StoredDate, is_blank
+from bugcurve.connectors.files.formats.cells import SEPARATOR, Number, StoredDate, is_blank
+from bugcurve.connectors.files.formats.table import BadCellError, Table
 from bugcurve.connectors.files.reading import listed, quoted
-from bugcurve.connectors.files.table import BadCellError, Table
 
 _PRINTED_LIST = re.compile(r"""\[(['"].*['"])\]""", re.DOTALL)  # as Python and JSON write one
 _PRINTED_ITEM = re.compile(r"""'([^']*)'|"([^"]*)\"""")
@@ -22,7 +22,7 @@ def read_lists(table: Table, name: str) -> list[tuple[str, ...]]:
 def read_versions(table: Table, name: str, releases: Collection[str]) -> list[tuple[str, ...]]:
     """Each spelt as in the list of `releases`, where it is there."""
     split = _splitter(table, name)
-    listed_name = _speller(releases)
+    listed_name = release_speller(releases)
     from_number = _number_reader(releases, table.cells(name))
 
     @cache
@@ -63,7 +63,7 @@ def _splitter(table: Table, name: str) -> Callable[[str], tuple[str, ...]]:
     return split
 
 
-def _speller(releases: Collection[str]) -> Callable[[str], str | None]:
+def release_speller(releases: Collection[str]) -> Callable[[str], str | None]:
     def loose(name: str) -> str:
         return re.sub(r"^v(?=\d)", "", name.casefold())
 

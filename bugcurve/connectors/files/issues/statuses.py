@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
+from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.languages import CLOSED_STATUSES, OPEN_STATUSES, UNRESOLVED, folded
 from bugcurve.connectors.files.reading import listed, quoted
-from bugcurve.connectors.files.table import Table
-from bugcurve.connectors.files.words import CLOSED_STATUSES, OPEN_STATUSES, UNRESOLVED, folded
 
 # Where the time of closing is taken from, best first.
 _STAND_INS = {

@@ -6,10 +6,10 @@ from contextlib import suppress
 from datetime import date, datetime, time
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.cells import StoredDate
-from bugcurve.connectors.files.date_text import Order, from_number, order_of, readings, split_clock
+from bugcurve.connectors.files.formats.cells import StoredDate
+from bugcurve.connectors.files.formats.table import BadCellError, Table
 from bugcurve.connectors.files.reading import quoted
-from bugcurve.connectors.files.table import BadCellError, Table
+from bugcurve.connectors.files.values.date_text import Order, from_number, order_of, readings, split_clock
 from bugcurve.errors import InputError
 
 OUTSIDE_SPAN = f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."

@@ -1,0 +1,1 @@
+"""From tables to issues, their history and their releases."""

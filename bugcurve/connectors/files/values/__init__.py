@@ -1,0 +1,1 @@
+"""From cells to dates, numbers and names."""
