@@ -30,6 +30,7 @@ class SyncContext:
     selects: Callable[[str], bool]  # whether the project uses the release of this name
     progress: Progress
     stored_releases: Sequence[Release] = ()  # by the last sync, which spares a second lookup of their dates
+    wants_milestones: bool = False  # whether open milestones are the project's coming releases
 
 
 @dataclass(frozen=True)

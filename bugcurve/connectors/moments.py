@@ -1,13 +1,4 @@
-"""Times as the trackers' APIs write them."""
+from bugcurve.connectors.timestamps import optional_timestamp as optional_moment
+from bugcurve.connectors.timestamps import parse_timestamp as moment
 
-from datetime import UTC, datetime
-
-
-def moment(text: str) -> datetime:
-    """An ISO 8601 time, in UTC if it names no offset."""
-    parsed = datetime.fromisoformat(text)
-    return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
-
-
-def optional_moment(text: str | None) -> datetime | None:
-    return moment(text) if text else None
+__all__ = ["moment", "optional_moment"]

@@ -49,7 +49,11 @@ class _Sync:
         rules = project.config.rules
         attribution = rules.attribution_for(self._source.names_versions)
         self._context = SyncContext(
-            rules.zone, lambda name: rules.selects(name, attribution), progress, () if self._repointed else releases
+            rules.zone,
+            lambda name: rules.selects(name, attribution),
+            progress,
+            () if self._repointed else releases,
+            wants_milestones=attribution == "reported",
         )
         self._fetched = 0
         self._warnings: list[Notice] = []
@@ -132,7 +136,7 @@ class _Sync:
 
     def _note_lost_releases(self, releases: Sequence[Release]) -> None:
         """Only a warning, since a narrower `release_pattern` has the same effect."""
-        stored = {release.name for release in self._context.stored_releases}
+        stored = {release.name for release in self._context.stored_releases if release.released}
         gone = len(stored - {release.name for release in releases})
         if gone > 1 and not _is_plausible(gone, len(stored)):
             message = f"{gone:,} of {len(stored):,} releases are no longer listed. Check that their list is whole."

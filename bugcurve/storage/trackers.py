@@ -6,18 +6,19 @@ state's `scan` moves on to it in one step. Rows under lower numbers are the reti
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from bugcurve.records import Issue, Release, SourceFacts
+from bugcurve.records import Change, Issue, Release, SourceFacts
+from bugcurve.storage import changes
 from bugcurve.storage.database import upsert
 from bugcurve.storage.schema import Moment, metadata, storable
 
 _TEXTS = ("key", "type", "status", "resolution", "priority", "title", "url", "milestone")
-_LISTS = ("labels", "affects_versions", "fix_versions", "components")
+_LISTS = ("labels", "affects_versions", "fix_versions", "components", "version_clues")
 _TIMES = ("created", "updated", "closed")
 _FACTS: TypeAdapter[SourceFacts | None] = TypeAdapter(SourceFacts | None)
 
@@ -36,6 +37,9 @@ sync_states = sa.Table(
     sa.Column("last_full_sync", Moment),
     sa.Column("facts", sa.JSON),
     sa.Column("revision", sa.BigInteger, nullable=False),
+    sa.Column("contents", sa.Text),
+    sa.Column("events_cursor", sa.JSON),
+    sa.Column("watched_from", sa.Date),
 )
 
 issues = sa.Table(
@@ -47,7 +51,10 @@ issues = sa.Table(
     *(sa.Column(name, Moment, nullable=name != "created") for name in _TIMES),
     *(sa.Column(name, sa.Text, nullable=False) for name in _TEXTS),
     *(sa.Column(name, sa.JSON, nullable=False) for name in _LISTS),
+    sa.Column("changes", sa.JSON, nullable=False),
 )
+
+_FIELDS = [issues.c[name] for name in ("id", *_TIMES, *_TEXTS, *_LISTS)]
 
 releases = sa.Table(
     "releases",
@@ -57,6 +64,8 @@ releases = sa.Table(
     sa.Column("released", sa.Boolean, nullable=False),
     sa.Column("day", sa.Date),
     sa.Column("moment", Moment),
+    sa.Column("estimated", sa.Boolean, nullable=False),
+    sa.Column("changes", sa.JSON, nullable=False),
 )
 
 
@@ -73,6 +82,9 @@ class SyncState:
     last_full_sync: datetime | None = None
     facts: SourceFacts | None = None
     revision: int = 0  # rises with every write, so that readers can keep what they loaded
+    contents: str | None = None  # what the latest full scan set out to read of each issue
+    events_cursor: dict[str, Any] | None = None
+    watched_from: date | None = None  # since then, syncs have followed each other closely enough to see changes
 
 
 def load_state(connection: sa.Connection, project: str) -> SyncState:
@@ -100,6 +112,7 @@ def save_issues(connection: sa.Connection, project: str, scan: int, fetched: Ite
             **{name: getattr(issue, name) for name in _TIMES},
             **{name: storable(getattr(issue, name)) for name in _TEXTS},
             **{name: [storable(text) for text in getattr(issue, name)] for name in _LISTS},
+            "changes": changes.as_json(issue.changes),
             "scan": scan,
         }
         for issue in fetched
@@ -116,9 +129,19 @@ def _counted(project: str) -> sa.ColumnElement[bool]:
 
 
 def load_issues(connection: sa.Connection, project: str) -> list[Issue]:
-    names = ["id", *_TIMES, *_TEXTS, *_LISTS]
-    rows = connection.execute(sa.select(*(issues.c[name] for name in names)).where(_counted(project))).mappings()
-    return [Issue(**{**row, **{name: tuple(row[name]) for name in _LISTS}}) for row in rows]
+    """Those that are counted, each with all its known changes."""
+    separate = changes.load_separate(connection, project)
+    loaded = []
+    for row in connection.execute(sa.select(*_FIELDS, issues.c.changes).where(_counted(project))).mappings():
+        history = changes.from_json(row["key"], row["changes"])
+        if row["id"] in separate:
+            history = changes.merged(row["key"], history, separate[row["id"]])
+        loaded.append(_issue(row, history))
+    return loaded
+
+
+def _issue(row: sa.RowMapping, history: tuple[Change, ...] = ()) -> Issue:
+    return Issue(**{**row, **{name: tuple(row[name]) for name in _LISTS}, "changes": history})
 
 
 def count_issues(connection: sa.Connection, project: str) -> int:
@@ -153,6 +176,7 @@ def replace_releases(connection: sa.Connection, project: str, fetched: Iterable[
     connection.execute(releases.delete().where(releases.c.project == project))
     rows = [
         {"project": project, "name": storable(r.name), "released": r.released, "day": r.day, "moment": r.moment}
+        | {"estimated": r.estimated, "changes": changes.as_json(r.changes)}
         for r in fetched
     ]
     upsert(connection, releases, rows)
@@ -160,5 +184,15 @@ def replace_releases(connection: sa.Connection, project: str, fetched: Iterable[
 
 def load_releases(connection: sa.Connection, project: str) -> list[Release]:
     rows = connection.execute(sa.select(releases).where(releases.c.project == project))
-    loaded = [Release(name=row.name, released=row.released, day=row.day, moment=row.moment) for row in rows]
+    loaded = [
+        Release(
+            name=row.name,
+            released=row.released,
+            day=row.day,
+            moment=row.moment,
+            estimated=row.estimated,
+            changes=changes.from_json(row.name, row.changes),
+        )
+        for row in rows
+    ]
     return sorted(loaded, key=lambda release: release.name)  # here, since the two databases collate differently

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from bugcurve.connectors.jira import client, settings
+from bugcurve.connectors.jira import cloud
 from bugcurve.connectors.jira.payloads import issue_from
 from bugcurve.errors import RunError, TransientError
 from bugcurve.records import Issue, Release
@@ -160,14 +160,14 @@ def test_a_personal_token_works_while_an_email_is_set_for_another_site(mirror_of
 @pytest.fixture
 def scoped(mirror_of, use_token, monkeypatch):
     mirror = mirror_of(FakeJiraCloud(token=TOKEN, scoped=True))
-    monkeypatch.setattr(client, "GATEWAY", mirror.tracker.origin)
+    monkeypatch.setattr(cloud, "GATEWAY", mirror.tracker.origin)
     use_token(mirror.tracker, TOKEN)
     fill(mirror.tracker, 1)
     return mirror
 
 
 def test_a_scoped_token_is_taken_to_the_gateway_and_links_still_lead_to_the_site(scoped, monkeypatch):
-    monkeypatch.setattr(settings, "CLOUD_DOMAINS", ("127.0.0.1",))
+    monkeypatch.setattr(cloud, "DOMAINS", ("127.0.0.1",))
     scoped.sync()
     assert [issue.url for issue in scoped.issues()] == [f"{scoped.tracker.url}/browse/APP-1"]
     scoped.sync()

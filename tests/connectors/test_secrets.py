@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from bugcurve.connectors.jira import JiraSettings
-from bugcurve.connectors.session import TrackerSession, stays_on_host
+from bugcurve.connectors.live.session import TrackerSession, stays_on_host
 from bugcurve.errors import InputError, RunError, TransientError
 from bugcurve.progress import silent
 from tests.fakes import FakeGitHub, FakeJiraCloud, FakeJiraServer, LoopbackServer, Reply

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from bugcurve.connectors import session
+from bugcurve.connectors.live import session
 from bugcurve.storage import Database
 from tests.fakes import FakeGitHub, FakeJiraCloud, FakeJiraServer
 from tests.fakes.mirror import Mirror

@@ -131,7 +131,11 @@ class FakeGitHub(FakeTracker):
             "state": "closed" if issue.closed else "open",
             "state_reason": ("completed" if issue.closed else None) if issue.resolution is None else issue.resolution,
             "title": issue.title,
-            "body": BODY,
+            "body": issue.body,
+            "issue_field_values": [
+                {"issue_field_name": name, "data_type": "text", "value": value}
+                for name, value in issue.issue_fields.items()
+            ],
             "user": {"login": PERSON},
             "labels": [{"name": label, "color": "e10c02"} for label in issue.labels],
             "milestone": {"title": issue.milestone, "creator": {"login": PERSON}} if issue.milestone else None,

@@ -21,6 +21,8 @@ class FakeIssue:
     closed: datetime | None = None
     type: str = "Bug"
     title: str = "It breaks"
+    body: str | None = BODY
+    issue_fields: dict = field(default_factory=dict)  # GitHub's, by name
     status: str = ""  # by default, follows `closed`
     resolution: str | None = None  # likewise
     priority: str = "Major"

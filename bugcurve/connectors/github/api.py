@@ -13,8 +13,8 @@ from github import Auth, Github
 from github.Requester import HTTPSRequestsConnectionClass
 from requests.utils import parse_header_links
 
-from bugcurve.connectors.github.settings import GitHubSettings
-from bugcurve.connectors.session import USER_AGENT, RefusalError, TrackerSession, origin, stays_on_host
+from bugcurve.connectors.live import LiveSettings
+from bugcurve.connectors.live.session import USER_AGENT, RefusalError, TrackerSession, origin, stays_on_host
 from bugcurve.errors import RunError
 from bugcurve.progress import Progress
 
@@ -39,18 +39,18 @@ class Answer:
 
 
 class GitHubApi:
-    def __init__(self, settings: GitHubSettings, progress: Progress) -> None:
+    def __init__(self, settings: LiveSettings, progress: Progress) -> None:
         self._settings = settings
-        self.session = TrackerSession(settings.api_url, settings, progress, _SECONDARY_LIMIT_PAUSE)
+        self.session = TrackerSession(settings.server, settings, progress, _SECONDARY_LIMIT_PAUSE)
         token = settings.token()
         # No API version is named: GitHub answers 410 to one that it has retired, and our fields are in them all.
         self._requester = Github(
             auth=Auth.Token(token) if token else None,
-            base_url=settings.api_url,
+            base_url=settings.server,
             user_agent=USER_AGENT,
             seconds_between_requests=None,
         ).requester
-        address = urlsplit(settings.api_url)
+        address = urlsplit(settings.server)
         host = f"[{address.hostname}]" if ":" in str(address.hostname) else str(address.hostname)
         self._connection = HTTPSRequestsConnectionClass(host, address.port or (80 if address.scheme == "http" else 443))
         self._connection.protocol, self._connection.session = address.scheme, self.session
@@ -74,8 +74,8 @@ class GitHubApi:
         return Answer(json.loads(text), following, int(last_page[0]) if last_page else None)
 
     def _on_this_host(self, link: str) -> str:
-        url = urljoin(self._settings.api_url, link)
-        if not stays_on_host(self._settings.api_url, url):
+        url = urljoin(self._settings.server, link)
+        if not stays_on_host(self._settings.server, url):
             raise RunError(
                 f"{self.session.host} says that its next page is at {self.session.quoted(origin(url))}, where nothing "
                 "was sent. If that is the same server's own name, use it in api_url."

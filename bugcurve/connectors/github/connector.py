@@ -9,10 +9,10 @@ from bugcurve.connectors.base import Connector, Cursor, Page, StaleCursorError, 
 from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
 from bugcurve.connectors.github.payloads import issue_from
 from bugcurve.connectors.github.releases import ReleaseFinder
-from bugcurve.connectors.github.settings import GitHubSettings
-from bugcurve.connectors.moments import moment
-from bugcurve.connectors.scan import Batch, Listing, Row, Scan, milliseconds
-from bugcurve.connectors.session import RefusalError
+from bugcurve.connectors.live import LiveSettings
+from bugcurve.connectors.live.scan import Batch, Listing, Row, Scan, milliseconds
+from bugcurve.connectors.live.session import RefusalError
+from bugcurve.connectors.timestamps import parse_timestamp
 from bugcurve.errors import RunError
 from bugcurve.records import Notice, Release, SourceFacts
 
@@ -20,18 +20,20 @@ _EARLIEST_SINCE = milliseconds(datetime(1971, 1, 1, tzinfo=UTC))  # from the epo
 
 
 class GitHubConnector(Connector):
-    def __init__(self, settings: GitHubSettings, context: SyncContext) -> None:
-        self._settings = settings
+    def __init__(self, settings: LiveSettings, repo: str, context: SyncContext) -> None:
+        self._settings, self._repo = settings, repo
         self._api = GitHubApi(settings, context.progress)
         self._finder = ReleaseFinder(self._api, context)
+        self._product = repo.partition("/")[2]
         self._notices = self._api.session.notices()
 
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         with self._api.session.explaining():
-            repository = self._repository()
+            repository = self._look_up()
             if cursor and cursor["repository"] != repository["id"]:
-                raise StaleCursorError(f"{self._settings.repo} is now the name of another repository")
-            path = f"/repos/{repository.get('full_name') or self._settings.repo}"
+                raise StaleCursorError(f"{self._repo} is now the name of another repository")
+            self._product = repository.get("name") or self._product
+            path = f"/repos/{repository.get('full_name') or self._repo}"
             cursor = cursor or {"repository": repository["id"], "issues": None, "releases": {}}
             try:
                 for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session.now).pages():
@@ -50,13 +52,13 @@ class GitHubConnector(Connector):
 
     def facts(self) -> SourceFacts:
         notices = (*self._notices, *self._finder.notices)
-        return SourceFacts(names_versions=False, labels_declare_bugs=True, notices=notices)
+        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=self._product, notices=notices)
 
     def close(self) -> None:
         self._api.session.close()
 
-    def _repository(self) -> dict[str, Any]:
-        repo = self._settings.repo
+    def _look_up(self) -> dict[str, Any]:
+        repo = self._repo
         try:
             repository: dict[str, Any] = self._api.get(f"/repos/{repo}").body
         except RefusalError as refusal:
@@ -76,7 +78,7 @@ class GitHubConnector(Connector):
 
     def _issues_disabled(self) -> RunError:
         return RunError(
-            f"Issues are turned off in {self._settings.repo}, as in most forks and mirrors. "
+            f"Issues are turned off in {self._repo}, as in most forks and mirrors. "
             "Point the project at the tracker where its bugs are reported."
         )
 
@@ -106,4 +108,4 @@ class _Issues(Listing):
 
 
 def _row(row: dict[str, Any]) -> Row:
-    return Row(str(row["id"]), milliseconds(moment(row["updated_at"])), issue_from(row))
+    return Row(str(row["id"]), milliseconds(parse_timestamp(row["updated_at"])), issue_from(row))

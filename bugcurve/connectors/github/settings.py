@@ -8,7 +8,7 @@ from pydantic import field_validator
 
 from bugcurve.connectors.addresses import segments
 from bugcurve.connectors.base import Connector, Suggestion, SyncContext
-from bugcurve.connectors.live import BaseUrl, LiveSettings
+from bugcurve.connectors.live.settings import BaseUrl, LiveSettings
 from bugcurve.errors import InputError
 
 _PUBLIC_API = "https://api.github.com"
@@ -39,13 +39,17 @@ class GitHubSettings(LiveSettings):
             raise ValueError("is only for GitHub Enterprise. Remove it")
         return url
 
+    @property
+    def server(self) -> str:
+        return self.api_url
+
     def identity(self) -> str:
         return f"{self.api_url}/repos/{self.repo.lower()}"
 
     def connect(self, context: SyncContext) -> Connector:
         from bugcurve.connectors.github.connector import GitHubConnector
 
-        return GitHubConnector(self, context)
+        return GitHubConnector(self, self.repo, context)
 
     @classmethod
     def from_address(cls, address: SplitResult) -> Suggestion | None:

@@ -10,13 +10,11 @@ from urllib.parse import quote, urlsplit
 from jira import JIRA
 from requests import Response
 
-from bugcurve.connectors.jira import settings as jira_settings
-from bugcurve.connectors.jira.settings import JiraSettings
-from bugcurve.connectors.live import secret
-from bugcurve.connectors.session import RefusalError, TrackerSession
+from bugcurve.connectors.jira import cloud
+from bugcurve.connectors.live import LiveSettings
+from bugcurve.connectors.live.session import RefusalError, TrackerSession
+from bugcurve.connectors.live.settings import secret
 from bugcurve.errors import RunError
-
-GATEWAY = "https://api.atlassian.com"  # the only place that takes a scoped token
 
 _EMAIL_VARIABLE = "JIRA_EMAIL"
 _FAILED_LOGINS = ("AUTHENTICATED_FAILED", "AUTHENTICATION_DENIED")
@@ -35,23 +33,23 @@ class Client(JIRA):
         """The session is its owner's to close."""
 
 
-def log_in(settings: JiraSettings, session: TrackerSession) -> tuple[Client, str]:
+def log_in(settings: LiveSettings, session: TrackerSession) -> tuple[Client, str]:
     """A client that knows whether it faces Cloud, and the address under which people browse the issues."""
     session.headers.update({"Content-Type": "application/json", "X-Atlassian-Token": "no-check"})
-    client = _authenticated(settings, session) if settings.token() else Client(settings.url, session)
+    client = _authenticated(settings, session) if settings.token() else Client(settings.server, session)
     try:
         server = client.server_info()
     except RefusalError as refusal:
         if refusal.status != 404:
             raise
         raise RunError(
-            f"There is no JIRA at {settings.url}. Set url to the part of an issue's address before /browse."
+            f"There is no JIRA at {settings.server}. Set url to the part of an issue's address before /browse."
         ) from None
     client.deploymentType = server.get("deploymentType")
-    return client, server.get("baseUrl", "").rstrip("/") if "/ex/jira/" in settings.url else settings.url
+    return client, server.get("baseUrl", "").rstrip("/") if "/ex/jira/" in settings.server else settings.server
 
 
-def rejection(settings: JiraSettings, refusal: RefusalError) -> RunError:
+def rejection(settings: LiveSettings, refusal: RefusalError) -> RunError:
     variable = settings.token_variable
     if not settings.token():
         return RunError(f"{refusal}: it needs a login. Set {variable}, and for JIRA Cloud also {_EMAIL_VARIABLE}.")
@@ -61,7 +59,7 @@ def rejection(settings: JiraSettings, refusal: RefusalError) -> RunError:
     )
 
 
-def _authenticated(settings: JiraSettings, session: TrackerSession) -> Client:
+def _authenticated(settings: LiveSettings, session: TrackerSession) -> Client:
     """Asks who we are first, since a search with a bad token can succeed and find nothing."""
     session.check = _refuse_failed_login
     refusals = []
@@ -81,21 +79,21 @@ def _authenticated(settings: JiraSettings, session: TrackerSession) -> Client:
     raise rejection(settings, refusals[0])
 
 
-def _ways_in(settings: JiraSettings, session: TrackerSession) -> Iterator[tuple[str, str]]:
+def _ways_in(settings: LiveSettings, session: TrackerSession) -> Iterator[tuple[str, str]]:
     token, email = settings.token(), secret(_EMAIL_VARIABLE)
     bearer = f"Bearer {token}"
     basic = "Basic " + b64encode(f"{email}:{token}".encode()).decode()
-    if not str(urlsplit(settings.url).hostname).endswith(jira_settings.CLOUD_DOMAINS):
+    if not cloud.is_site(settings.server):
         # JIRA_EMAIL may be set for another site, and failed logins with it could lock the account on this one.
         if email and not _is_personal_token(token):
-            yield settings.url, basic
-        yield settings.url, bearer
+            yield settings.server, basic
+        yield settings.server, bearer
         return
-    yield settings.url, basic if email else bearer
+    yield settings.server, basic if email else bearer
     del session.headers["Authorization"]
     with suppress(RefusalError, KeyError):
-        cloud_id = session.get(f"{settings.url}/_edge/tenant_info").json()["cloudId"]
-        yield f"{GATEWAY}/ex/jira/{quote(cloud_id, safe='')}", basic if email else bearer
+        cloud_id = session.get(f"{settings.server}/_edge/tenant_info").json()["cloudId"]
+        yield f"{cloud.GATEWAY}/ex/jira/{quote(cloud_id, safe='')}", basic if email else bearer
 
 
 def _is_personal_token(token: str) -> bool:

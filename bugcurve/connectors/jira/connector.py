@@ -9,9 +9,9 @@ from bugcurve.connectors.base import Connector, Cursor, Page, StaleCursorError, 
 from bugcurve.connectors.jira.client import Client, log_in, rejection
 from bugcurve.connectors.jira.payloads import release_from
 from bugcurve.connectors.jira.search import CloudSearch, ServerSearch
-from bugcurve.connectors.jira.settings import JiraSettings
-from bugcurve.connectors.scan import Scan
-from bugcurve.connectors.session import RefusalError, TrackerSession
+from bugcurve.connectors.live import LiveSettings
+from bugcurve.connectors.live.scan import Scan
+from bugcurve.connectors.live.session import RefusalError, TrackerSession
 from bugcurve.errors import RunError
 from bugcurve.records import Notice, Release, SourceFacts
 
@@ -19,9 +19,9 @@ _RATE_LIMIT_PAUSE = 2
 
 
 class JiraConnector(Connector):
-    def __init__(self, settings: JiraSettings, context: SyncContext) -> None:
-        self._settings = settings
-        self._session = TrackerSession(settings.url, settings, context.progress, _RATE_LIMIT_PAUSE)
+    def __init__(self, settings: LiveSettings, key: str, context: SyncContext) -> None:
+        self._settings, self._key = settings, key
+        self._session = TrackerSession(settings.server, settings, context.progress, _RATE_LIMIT_PAUSE)
         self._notices = self._session.notices()
         self._releases: list[Release] = []
 
@@ -63,7 +63,7 @@ class JiraConnector(Connector):
 
     def _project(self, client: Client) -> dict[str, Any]:
         """Asked for first, since Cloud answers a search in a hidden project with an empty list."""
-        key = self._settings.key
+        key = self._key
         try:
             project: dict[str, Any] = client.project(quote(key, safe="")).raw
         except RefusalError as refusal:

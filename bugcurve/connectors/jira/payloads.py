@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 from urllib.parse import quote
 
-from bugcurve.connectors.moments import moment, optional_moment
+from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
 from bugcurve.records import Issue, Release
 
 
@@ -15,8 +15,8 @@ def issue_from(row: Mapping[str, Any], site: str = "") -> Issue:
     return Issue(
         id=str(row.get("id") or row["key"]),
         key=row["key"],
-        created=moment(fields["created"]),
-        updated=optional_moment(fields.get("updated")),
+        created=parse_timestamp(fields["created"]),
+        updated=optional_timestamp(fields.get("updated")),
         closed=_closed(fields),
         type=_name(fields.get("issuetype")),
         status=_name(fields.get("status")),
@@ -46,7 +46,7 @@ def _closed(fields: Mapping[str, Any]) -> datetime | None:
         return None
     # Some workflows close an issue without resolving it.
     known = (fields.get(name) for name in ("resolutiondate", "statuscategorychangedate", "updated", "created"))
-    return moment(next(filter(None, known)))
+    return parse_timestamp(next(filter(None, known)))
 
 
 def _name(value: Mapping[str, Any] | None) -> str:

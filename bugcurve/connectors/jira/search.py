@@ -6,9 +6,9 @@ from typing import Any
 
 from bugcurve.connectors.jira.client import Client
 from bugcurve.connectors.jira.payloads import issue_from
-from bugcurve.connectors.moments import moment
-from bugcurve.connectors.scan import MINUTE, Batch, Listing, Row, milliseconds
-from bugcurve.connectors.session import OutageError, RefusalError
+from bugcurve.connectors.live.scan import MINUTE, Batch, Listing, Row, milliseconds
+from bugcurve.connectors.live.session import OutageError, RefusalError
+from bugcurve.connectors.timestamps import parse_timestamp
 from bugcurve.errors import RunError, TransientError
 
 _FIELDS = (
@@ -37,7 +37,7 @@ class _Search(Listing, ABC):
 
     def _rows(self, answer: dict[str, Any]) -> list[Row]:
         return [
-            Row(str(row["id"]), milliseconds(moment(row["fields"]["updated"])), issue_from(row, self._site))
+            Row(str(row["id"]), milliseconds(parse_timestamp(row["fields"]["updated"])), issue_from(row, self._site))
             for row in answer["issues"]
         ]
 

@@ -9,11 +9,10 @@ from pydantic import field_validator
 
 from bugcurve.connectors.addresses import segments
 from bugcurve.connectors.base import Connector, Suggestion, SyncContext
-from bugcurve.connectors.live import BaseUrl, LiveSettings
+from bugcurve.connectors.jira import cloud
+from bugcurve.connectors.live.settings import BaseUrl, LiveSettings
 from bugcurve.errors import InputError
 from bugcurve.settings import Name
-
-CLOUD_DOMAINS = (".atlassian.net", ".jira.com")
 
 _KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:-\d+)?")
 _PAGES = {"browse", "projects", "secure", "issues", "plugins", "rest", "servicedesk", "sr", "si", "login.jsp"}
@@ -44,7 +43,7 @@ class JiraSettings(LiveSettings):
     def connect(self, context: SyncContext) -> Connector:
         from bugcurve.connectors.jira.connector import JiraConnector
 
-        return JiraConnector(self, context)
+        return JiraConnector(self, self.key, context)
 
     @classmethod
     def from_address(cls, address: SplitResult) -> Suggestion | None:
@@ -52,7 +51,7 @@ class JiraSettings(LiveSettings):
             return None
         host, path = address.hostname or "", segments(address)
         parameters = dict(parse_qsl(address.query))
-        is_cloud = host.endswith(CLOUD_DOMAINS) or (path[:1] == ["jira"] and bool(_CLOUD_PAGES & {*path[1:2]}))
+        is_cloud = host.endswith(cloud.DOMAINS) or (path[:1] == ["jira"] and bool(_CLOUD_PAGES & {*path[1:2]}))
         start = 0 if is_cloud else _first_page(path)
         page = path[start:]
         key = _key_in_path(page) or _key_in_query(parameters)

@@ -6,7 +6,7 @@ from email.utils import parsedate_to_datetime
 
 from requests import Response
 
-from bugcurve.connectors.moments import moment
+from bugcurve.connectors.timestamps import parse_timestamp
 
 _LIMIT_WORDS = ("rate limit", "abuse detection")
 
@@ -34,7 +34,7 @@ def epoch_seconds(text: str) -> float | None:
     """A header's time: a number (GitHub), ISO 8601 (JIRA Cloud) or an HTTP date."""
     if (number := _number(text)) is not None:
         return number
-    for parse in (parsedate_to_datetime, moment):
+    for parse in (parsedate_to_datetime, parse_timestamp):
         try:
             parsed = parse(text)
         except ValueError:

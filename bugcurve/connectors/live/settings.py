@@ -4,7 +4,7 @@ import os
 import re
 from abc import ABC
 from datetime import timedelta
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator
@@ -63,8 +63,17 @@ class LiveSettings(SourceSettings, ABC):
         return timedelta(days=self.full_sync_days, hours=-2)
 
     @property
+    def server(self) -> str:
+        """The address that requests and the token go to."""
+        return str(getattr(self, "url", ""))
+
+    @property
     def token_variable(self) -> str:
         return self.token_env or self.default_token_env
+
+    def without_retries(self, timeout_seconds: float) -> Self:
+        """For a quick look, which should fail at once rather than keep someone waiting."""
+        return self.model_copy(update={"max_wait_seconds": 0, "timeout_seconds": timeout_seconds})
 
     def token(self) -> str:
         token = "" if self.token_env == "" else secret(self.token_variable)

@@ -1,0 +1,104 @@
+"""The history of issues and releases.
+
+Changes that come with their issue, as a JIRA changelog does, are a column of its row and are replaced with it. Those
+that come apart from it have a table, which outlasts full scans: a tracker's events, and what syncs saw for themselves.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from operator import attrgetter
+from typing import Any
+
+import sqlalchemy as sa
+
+from bugcurve.records import Change
+from bugcurve.storage.database import upsert
+from bugcurve.storage.schema import Moment, metadata, storable
+
+_SAME_EDIT = timedelta(seconds=5)  # a tracker stamps an edit and its issue a moment apart
+_AT = attrgetter("at")
+
+issue_changes = sa.Table(
+    "issue_changes",
+    metadata,
+    sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("issue_id", sa.Text, primary_key=True),
+    sa.Column("field", sa.Text, primary_key=True),
+    sa.Column("at", Moment, primary_key=True),
+    sa.Column("event", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("earliest", Moment),
+    sa.Column("old", sa.JSON, nullable=False),
+    sa.Column("new", sa.JSON, nullable=False),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class SeparateChange:
+    """A tracker's `event`, or else a difference between two syncs, made between `earliest` and the change's time."""
+
+    issue_id: str
+    change: Change
+    event: int = 0
+    earliest: datetime | None = None
+
+
+def as_json(changes: Iterable[Change]) -> list[list[Any]]:
+    return [[c.at.isoformat(), c.field, _texts(c.old), _texts(c.new)] for c in sorted(changes, key=_AT)]
+
+
+def from_json(key: str, rows: Iterable[list[Any]]) -> tuple[Change, ...]:
+    return tuple(Change(key, datetime.fromisoformat(at), field, tuple(old), tuple(new)) for at, field, old, new in rows)
+
+
+def save_separate(connection: sa.Connection, project: str, found: Iterable[SeparateChange]) -> None:
+    rows = {
+        (each.issue_id, each.change.field, each.change.at, each.event): {
+            "project": project,
+            "issue_id": storable(each.issue_id),
+            "field": each.change.field,
+            "at": each.change.at,
+            "event": each.event,
+            "earliest": each.earliest,
+            "old": _texts(each.change.old),
+            "new": _texts(each.change.new),
+        }
+        for each in found
+    }
+    upsert(connection, issue_changes, [*rows.values()])
+
+
+def drop_separate(connection: sa.Connection, project: str) -> None:
+    connection.execute(issue_changes.delete().where(issue_changes.c.project == project))
+
+
+def load_separate(connection: sa.Connection, project: str) -> dict[str, list[sa.Row[Any]]]:
+    """By the issue's id, oldest first."""
+    by_issue = defaultdict(list)
+    for row in connection.execute(sa.select(issue_changes).filter_by(project=project).order_by("at", "event", "field")):
+        by_issue[row.issue_id].append(row)
+    return by_issue
+
+
+def merged(key: str, own: Sequence[Change], separate: Sequence[sa.Row[Any]]) -> tuple[Change, ...]:
+    """Oldest first, without the differences that the tracker's own account explains."""
+    pairs = [(Change(key, row.at, row.field, tuple(row.old), tuple(row.new)), row.earliest) for row in separate]
+    reported = [*own, *(change for change, earliest in pairs if earliest is None)]
+    seen: list[Change] = []
+    for change, earliest in pairs:
+        if earliest is not None and not _is_explained(change, earliest, reported, seen):
+            seen.append(change)
+    return tuple(sorted(reported + seen, key=_AT))
+
+
+def _is_explained(seen: Change, earliest: datetime, reported: list[Change], seen_before: list[Change]) -> bool:
+    until = seen.at + _SAME_EDIT
+    known = [change for change in reported + seen_before if change.field == seen.field and change.at <= until]
+    last = max(reversed(known), key=_AT, default=None)
+    # The value counts too, since a file of changes may give only their days.
+    return last is not None and (last.at > earliest or {*last.new} == {*seen.new})
+
+
+def _texts(values: Iterable[str]) -> list[str]:
+    return [*map(storable, values)]
