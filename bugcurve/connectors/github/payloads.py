@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bugcurve.connectors.moments import moment, optional_moment
+from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
 from bugcurve.defects.reported import version_clues
 from bugcurve.records import Issue, Release
 
@@ -12,14 +12,14 @@ def issue_from(row: Mapping[str, Any]) -> Issue | None:
     """None for a pull request."""
     if row.get("pull_request") is not None:
         return None
-    created, updated = moment(row["created_at"]), optional_moment(row.get("updated_at"))
+    created, updated = parse_timestamp(row["created_at"]), optional_timestamp(row.get("updated_at"))
     is_closed = row["state"] == "closed"
     return Issue(
         id=str(row.get("id") or row["number"]),
         key=f"#{row['number']}",
         created=created,
         updated=updated,
-        closed=(optional_moment(row.get("closed_at")) or updated or created) if is_closed else None,
+        closed=(optional_timestamp(row.get("closed_at")) or updated or created) if is_closed else None,
         type=_name(row.get("type")),
         status=row["state"],
         resolution=(row.get("state_reason") or "") if is_closed else "",
@@ -35,7 +35,7 @@ def release_from(row: Mapping[str, Any]) -> Release | None:
     """None for a draft or a pre-release."""
     if row.get("draft") or row.get("prerelease"):
         return None
-    return Release(name=row["tag_name"], moment=optional_moment(row.get("published_at")))
+    return Release(name=row["tag_name"], moment=optional_timestamp(row.get("published_at")))
 
 
 def _fields(row: Mapping[str, Any]) -> list[tuple[str, str]]:

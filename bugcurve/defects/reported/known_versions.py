@@ -1,0 +1,213 @@
+"""The versions that a project had on a day, and the ones that could come next."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import UTC, date, timedelta
+from enum import IntEnum
+
+from bugcurve.defects.reported.context import Build
+from bugcurve.defects.versions import Version, parse_version
+from bugcurve.records import Release
+
+Numbers = tuple[int, ...]  # at least three
+
+_RECENT = timedelta(days=550)
+_PATCHES_UNLISTED = {True: 4, False: 30}  # by whether the list has any
+_WITNESSES = 3  # reporters who must name a version before it is believed without a tag
+_FINAL_SUFFIXES = {"stable", "lts"}
+_UNDERSCORES = re.compile(r"(?<=\d)_(?=\d)")
+
+
+class Fit(IntEnum):
+    """How well a number fits the project's versions."""
+
+    NONE = 0
+    POSSIBLE = 1  # no release has it, but one could
+    OLD = 2
+    CURRENT = 3  # a recent release, or a build of the next
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    numbers: Numbers
+    prerelease: bool
+    fit: Fit
+
+
+def padded(numbers: Numbers) -> Numbers:
+    return numbers if any(numbers[3:]) else (*numbers, 0, 0)[:3]
+
+
+def final_version(name: str) -> Version | None:
+    """The version in a release's name, unless it is a candidate or has none."""
+    version = parse_version(name if "." in name else _UNDERSCORES.sub(".", name))
+    if version and (version.is_final or version.suffix.strip(" .-_").casefold() in _FINAL_SUFFIXES):
+        return version
+    return None
+
+
+class ReleaseNames:
+    """The project's own releases, apart from those of other products in its repository, and how they are named."""
+
+    def __init__(self, releases: Iterable[Release], product_names: Collection[str] = ()) -> None:
+        versions = [(release, version) for release in releases if (version := final_version(release.name))]
+        dotted = [pair for pair in versions if len(pair[1].numbers) > 1]
+        versions = dotted if 2 * len(dotted) >= len(versions) else versions
+        products = Counter(version.product.removesuffix("v").strip(" -_/@") for _, version in versions)
+        own = {product for product in products if not product or re.sub(r"[\W_]", "", product) in product_names}
+        self.products = own or {product for product, _ in products.most_common(1)}
+        self.releases = {
+            padded(version.numbers): release
+            for release, version in sorted(versions, key=lambda pair: pair[0].released)
+            if version.product.removesuffix("v").strip(" -_/@") in self.products
+        }
+        shipped = [numbers for numbers, release in self.releases.items() if release.released] or [*self.releases]
+        newest = max(shipped, key=lambda numbers: (not any(numbers[2:]), numbers), default=None)
+        self._model = final_version(self.releases[newest].name) if newest else None
+
+    def name(self, numbers: Numbers) -> str:
+        """As it is listed, or else as its tag is likely to be, so that it keeps its name when it ships."""
+        if numbers in self.releases:
+            return self.releases[numbers].name
+        if numbers[2] == 0 and (respun := self.releases.get((*numbers, 1))):  # 1.2.0.1 shipped in its place
+            return respun.name
+        model = self._model or Version("", (0, 0, 0), "")
+        while len(numbers) > len(model.numbers) and not numbers[-1]:
+            numbers = numbers[:-1]
+        return f"{model.prefix}{'.'.join(map(str, numbers))}{model.suffix}"
+
+
+class KnownVersions:
+    """Moves forward through the days, so that no later release decides whether a number is a version."""
+
+    def __init__(self, names: ReleaseNames) -> None:
+        days = {numbers: r.day_in(UTC) or date.min for numbers, r in names.releases.items() if r.released}
+        self._to_come = sorted(((day, numbers) for numbers, day in days.items()), reverse=True)
+        self._all_lines = sorted({numbers[:2] for numbers in days})
+        self._day = date.min
+        self._shipped: dict[Numbers, date] = {}
+        self._lines: dict[Numbers, tuple[int, date]] = {}  # the highest patch of each x.y, and its latest day
+        self._top: list[Numbers] = []  # the two highest lines, highest last
+        self._named: Counter[Numbers] = Counter()
+        self._patch_named: Counter[Numbers] = Counter()  # the highest of each x.y that reporters have named
+        self._lists_patches = False
+        self._built_ahead: Counter[Numbers] = Counter()
+        self._frontier: Numbers = ()  # the highest line that has shipped or has its witnesses
+
+    def advance(self, day: date) -> None:
+        self._day = day
+        while self._to_come and self._to_come[-1][0] <= day:
+            shipped_on, numbers = self._to_come.pop()
+            line = numbers[:2]
+            self._shipped[numbers] = shipped_on
+            self._lines[line] = max(numbers[2], self._lines.get(line, (0,))[0]), shipped_on
+            self._lists_patches |= numbers[2] > 0
+            self._top = sorted({*self._top, line})[-2:]
+            self._frontier = max(self._frontier, line)
+
+    def witness(self, numbers: Numbers, build: Build) -> None:
+        """Notes a number that a reporter clearly gave as the project's version."""
+        numbers = padded(numbers)
+        self._named[numbers] += 1
+        if self._named[numbers] > 1:
+            self._patch_named[numbers[:2]] = max(self._patch_named[numbers[:2]], numbers[2])
+        if build and build is not Build.AFTER_TAG and numbers not in self._shipped:
+            self._built_ahead[numbers] += 1
+        if self._named[numbers] >= _WITNESSES and self._follows(numbers[:2], self._frontier, steps=1):
+            self._frontier = numbers[:2]
+
+    def match(self, stated: Numbers, build: Build) -> Match:
+        """The version that a stated one belongs to."""
+        numbers = padded(stated)
+        if numbers not in self._shipped:
+            numbers = numbers[:3]  # the rest is a packager's number
+        if len(stated) == 1:
+            is_whole_line = numbers in self._shipped and (stated[0], 1) not in self._lines and self._steps_by_major()
+            return Match(numbers, False, Fit.POSSIBLE if is_whole_line else Fit.NONE)
+        if after := self._marks_work_after(numbers):
+            return Match(self._next_feature(after), True, self._line_fit(after))
+        fit = self._fit(numbers, build, exact=len(stated) > 2)
+        if build is Build.AFTER_TAG or (numbers in self._shipped and self._is_built_after(numbers, build)):
+            is_behind = numbers[2] <= self._lines.get(numbers[:2], (-1,))[0] or not self._lines
+            return Match(self._next_feature(numbers[:2]) if is_behind else numbers, True, fit)
+        return Match(numbers, bool(build) or (bool(self._top) and numbers[:2] > self._top[-1]), fit)
+
+    def _is_built_after(self, numbers: Numbers, build: Build) -> bool:
+        """A numbered nightly of a version that had nightlies before it shipped is only an old one."""
+        return build is Build.DEVELOPMENT or (build is Build.NUMBERED_DEVELOPMENT and not self._built_ahead[numbers])
+
+    def _marks_work_after(self, numbers: Numbers) -> Numbers:
+        """The line that x.y.99 or x.99 comes after, unless the project really counts that high."""
+        major, minor, patch = numbers[:3]
+        if patch in (99, 999) and self._lines.get((major, minor), (0,))[0] < 90:
+            return major, minor
+        if minor == 99 and not any((major, high) in self._lines for high in range(90, 100)):
+            return max((line for line in self._lines if line[0] == major), default=(0, major))[:1] + (99,)
+        return ()
+
+    def _next_feature(self, line: Numbers) -> Numbers:
+        """Named by the release that did follow, if one has: 4.9 and 5.0 would be the same series of bugs."""
+        by_major = line[1] == 99 or self._steps_by_major()
+        later = (other for other in self._all_lines if other > line and not (by_major and other[0] == line[0]))
+        return (*next(later, (line[0] + 1, 0) if by_major else (line[0], line[1] + 1)), 0)
+
+    def _steps_by_major(self) -> bool:
+        majors = sorted({line[0] for line in self._lines})[-2:]
+        return (
+            len(majors) == 2
+            and majors[1] > 4
+            and not any((major, 3) in self._lines for major in majors)
+            and (self._top[-1][1] == 0 and self._top[0][1] <= 1)
+        )
+
+    def _line_fit(self, line: Numbers) -> Fit:
+        if line[1] == 99:
+            line = (line[0], 0)
+        if line not in self._lines:
+            return Fit.NONE if self._lines else Fit.POSSIBLE
+        return Fit.CURRENT if line in self._top or self._day - self._lines[line][1] <= _RECENT else Fit.OLD
+
+    def _fit(self, numbers: Numbers, build: Build, exact: bool) -> Fit:
+        line, patch = numbers[:2], numbers[2]
+        if not self._lines:
+            return Fit.POSSIBLE
+        if line in self._lines:
+            if numbers in self._shipped or not exact or patch <= self._lines[line][0]:
+                return self._line_fit(line)
+            # Some lists have no patches at all.
+            reach = max(self._lines[line][0], self._patch_named[line]) + _PATCHES_UNLISTED[self._lists_patches]
+            if build and patch <= reach:
+                return self._line_fit(line)
+            return Fit.POSSIBLE if patch <= reach or self._named[numbers] >= _WITNESSES else Fit.NONE
+        if line < self._top[-1]:
+            return Fit.POSSIBLE if self._is_missing_from_list(line) else Fit.NONE
+        if self._built_ahead[numbers] >= _WITNESSES or (build and self._follows(line, self._frontier, steps=1)):
+            return Fit.CURRENT
+        if line <= self._frontier or self._named[numbers] >= _WITNESSES:
+            return Fit.POSSIBLE
+        is_usual_step = line[0] == self._frontier[0] or self._steps_by_major() or self._is_this_year(line[0])
+        expected = (build or (is_usual_step and patch <= 1)) and self._follows(line, self._frontier, 2 if build else 1)
+        return Fit.POSSIBLE if expected else Fit.NONE
+
+    def _is_missing_from_list(self, line: Numbers) -> bool:
+        """In a gap of the list, or before a list that starts only lately."""
+        if any(self._follows(line, other, steps=2) and other[0] == line[0] for other in self._lines):
+            return any(other > line and other[0] == line[0] for other in self._lines)
+        first_day = min(self._shipped.values())
+        starts_lately = first_day == date.min or self._day - first_day <= _RECENT
+        return (0, 0) < line < min(self._lines) and (starts_lately or line[0] == min(self._lines)[0])
+
+    def _follows(self, line: Numbers, last: Numbers, steps: int) -> bool:
+        if not last or line <= last:
+            return False
+        if self._is_this_year(line[0]) and (line[0] > 1990 or last[0] >= line[0] - 1) and line[1] <= 12:
+            return True
+        if line[0] == last[0]:
+            return line[1] - last[1] <= steps
+        drops_the_zero = last[0] == 0 and line[0] == last[1] + 1 > 9  # 0.14, then 15.0
+        return line[1] == 0 and (line[0] - last[0] <= steps or drops_the_zero)
+
+    def _is_this_year(self, major: int) -> bool:
+        return major in (self._day.year, self._day.year + 1, self._day.year % 100)

@@ -1,0 +1,118 @@
+"""Whether a heading, or the words before a number, mean the project or something else."""
+
+import re
+from collections.abc import Collection, Iterable
+from enum import Enum, auto
+from functools import cache
+
+from bugcurve.defects.reported.words import (
+    ENVIRONMENT_WORDS,
+    FILLER,
+    GRAMMAR,
+    NOT_RUN_WORDS,
+    QUESTION_FILLER,
+    SURROUNDINGS,
+    asks_for_version,
+    checksum,
+    words_in,
+)
+
+# A repository's name often has one of these, and the product's does not.
+_AFFIXES = re.compile(
+    r"^(?:lib|py|go-|node-|python-|apache-)|(?:[-.]?js|[-.](?:py|rs|go|lang|core|cli|project|server))$"
+)
+_PARTS = frozenset(
+    map(checksum, ("core", "server", "cli", "app", "desktop", "engine", "sdk", "js", "package", "library"))
+)
+_SURROUNDINGS = frozenset(map(checksum, SURROUNDINGS))
+_ASIDE = re.compile(r"\([^()]*\)?")
+
+
+class Means(Enum):
+    PROJECT = auto()
+    NOTHING = auto()  # no thing is named: "Version", "crashes in 1.2"
+    RELATED = auto()  # the project's name and more, which may be the project or a companion to it
+    UNKNOWN = auto()
+    SURROUNDINGS = auto()  # an operating system, a compiler and the like
+    NOT_RUN = auto()  # "Last working version"
+
+
+def spellings(names: Iterable[str]) -> set[str]:
+    """Each name without its owner and its punctuation, with and without a language's affix."""
+    whole = {name.casefold().rpartition("/")[2] for name in names}
+    short = {stem for name in whole if len(stem := _AFFIXES.sub("", name)) > 2}
+    return {spelling for name in whole | short if (spelling := re.sub(r"[\W_]", "", name)[:40])}
+
+
+def _abbreviations(name: str) -> set[str]:
+    """Its first letter, perhaps one more, and its end: "tf", "nvim" and "sklearn" are made so."""
+    ends = [(at, name[at:] if at < len(name) - 2 else "") for at in range(2, len(name) + 1)]
+    return {name[0] + letter + end for at, end in ends for letter in ("", *name[2:at])} - SURROUNDINGS - {name[0]}
+
+
+class Product:
+    def __init__(self, names: Collection[str], version_headings: Iterable[str]) -> None:
+        self._names: set[tuple[str, ...]] = set()
+        for name in names:
+            self._names.add(tuple(map(checksum, words_in(name.rpartition("/")[2]))))
+        for name in spellings(names):
+            # "VS Code" is vscode, and a daemon, a compiler or a library adds a letter or three.
+            self._names |= {(checksum(name[:at]), checksum(name[at:])) for at in range(1, len(name))}
+            self._names |= {
+                (checksum(variant),) for variant in (name, f"{name}d", f"{name}c", f"lib{name}", f"{name}js")
+            }
+        self._names.discard(())
+        self._abbreviations = {checksum(short) for name in spellings(names) for short in _abbreviations(name)}
+        self._configured = [words for heading in version_headings if (words := words_in(heading))]
+        self.subject = cache(self._subject)
+        self.question = cache(self._question)
+        self.is_configured = cache(self._is_configured)
+
+    def _is_configured(self, label: str, subject: tuple[str, ...] = ()) -> bool:
+        """Whether `version_headings` names this heading or key, with or without what it has in brackets."""
+        forms = (words_in(label), words_in(_ASIDE.sub("", label)))
+        return any(words in forms or tuple(map(checksum, words)) == subject for words in self._configured)
+
+    def _subject(self, words: tuple[str, ...], compound: bool = False) -> Means:
+        if not words:
+            return Means.NOTHING
+        stem = words[:-1] if words[-1] in _PARTS and len(words) > 1 else words
+        for candidate in (words, stem):
+            for length in range(len(candidate), 0, -1):
+                if candidate[-length:] in self._names:
+                    return Means.RELATED if compound and length == 1 < len(candidate) else Means.PROJECT
+        if self._holds_name(words):
+            return Means.RELATED
+        return Means.SURROUNDINGS if _SURROUNDINGS.intersection(words) else Means.UNKNOWN
+
+    def _holds_name(self, words: tuple[str, ...]) -> bool:
+        if len(words) == 1 and words[0] in self._abbreviations:
+            return True
+        return any(words[at : at + length] in self._names for at in range(len(words)) for length in (1, 2, 3))
+
+    def _question(self, label: str) -> Means | None:
+        """Whose version a heading or a key asks for. None if it asks for none."""
+        plain = _ASIDE.sub("", label).partition("?")[0]
+        words = words_in(plain)
+        named = tuple(checksum(word) for word in words if word not in FILLER and word not in GRAMMAR)
+        things = tuple(
+            checksum(word)
+            for word in words
+            if (checksum(word),) in self._names or not (word in FILLER or word in GRAMMAR or word in QUESTION_FILLER)
+        )
+        is_project = (
+            named in self._names or things in self._names or (things[:-1] in self._names and things[-1] in _PARTS)
+        )
+        if not asks_for_version(label):
+            if is_project and ENVIRONMENT_WORDS.intersection(words):
+                return Means.NOTHING
+            return Means.SURROUNDINGS if things and _SURROUNDINGS.issuperset(things) and not is_project else None
+        if NOT_RUN_WORDS.intersection(words):
+            return Means.NOT_RUN
+        if is_project or (len(things) == 1 and things[0] in self._abbreviations):
+            return Means.PROJECT
+        if self._holds_name(things):
+            return Means.RELATED
+        if _SURROUNDINGS.intersection(things) or (not things and words[:1] in (["system"], ["platform"])):
+            return Means.SURROUNDINGS
+        return Means.UNKNOWN if things else Means.NOTHING
