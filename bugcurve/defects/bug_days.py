@@ -39,3 +39,14 @@ class BugDays:
         """As they stood at the end of `day`: later bugs are gone, and later closings have not happened."""
         known = self.opened_between(0, day)
         return BugDays(known.opened, np.where(known.closed > day, NEVER, known.closed), known.blocker, known.row)
+
+
+@dataclass(frozen=True, eq=False)
+class Mentions:
+    """Every pair of a bug and a selected release that it names, as parallel arrays in order of opening."""
+
+    names: list[str]
+    shipped: Days  # for each name; NEVER if it has not
+    release: NDArray[np.int64]  # an index into `names`
+    opened: Days
+    row: NDArray[np.int64]  # as in BugDays

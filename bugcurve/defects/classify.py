@@ -29,7 +29,7 @@ def _words(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return " ".join(text.replace("_", " ").replace("’", "'").casefold().split())
 
 
@@ -38,7 +38,7 @@ def _says_bug(text: str) -> bool:
 
 
 def _is_bug_type(text: str) -> bool:
-    return _says_bug(text) or _folded(text) in _TRANSLATED_BUG_TYPES
+    return _says_bug(text) or folded(text) in _TRANSLATED_BUG_TYPES
 
 
 def _says_blocker(text: str) -> bool:
@@ -46,8 +46,8 @@ def _says_blocker(text: str) -> bool:
 
 
 def _one_of(names: Iterable[str]) -> Callable[[str], bool]:
-    wanted = {_folded(name) for name in names}
-    return lambda text: _folded(text) in wanted
+    wanted = {folded(name) for name in names}
+    return lambda text: folded(text) in wanted
 
 
 class Classifier:
@@ -63,7 +63,7 @@ class Classifier:
         return self._bug_type(issue.type) or any(map(self._bug_label, issue.labels))
 
     def is_blocker(self, issue: Issue) -> bool:
-        priorities = (issue.priority, _TRANSLATED_PRIORITIES.get(_folded(issue.priority), ""))
+        priorities = (issue.priority, _TRANSLATED_PRIORITIES.get(folded(issue.priority), ""))
         return any(map(self._blocker_priority, priorities)) or any(map(self._blocker_label, issue.labels))
 
     def has_excluded_resolution(self, issue: Issue) -> bool:

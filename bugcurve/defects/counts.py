@@ -1,24 +1,15 @@
 """A release's counts, with the funnel that accounts for every issue."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from bugcurve.defects.bins import Bin, BinSize, binned
-from bugcurve.defects.ledger import ProjectView
-from bugcurve.defects.notices import project_notices
-from bugcurve.defects.release_view import Stage
+from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.rules import Attribution
+from bugcurve.defects.stages import Stage
+from bugcurve.defects.warnings import project_warnings
 from bugcurve.records import Notice, Result
-
-_FUNNEL_STEPS = {
-    "not_a_bug": "Not a bug",
-    "no_version": "Names no version",
-    "other_release": "Belongs to another release",
-    "closed_before_release": "Closed before the release",
-    "resolution": "Excluded resolution",
-    "still_open": "Still open (closed_only)",
-}
 
 
 @dataclass(frozen=True)
@@ -41,13 +32,7 @@ class Counts(Result):
     warnings: list[Notice]
 
 
-def funnel_rows(issues: int, excluded: Mapping[str, int]) -> list[tuple[str, int, int]]:
-    """Each step's name, the issues it dropped and those left after it."""
-    left = issues
-    return [(label, excluded[step], left := left - excluded[step]) for step, label in _FUNNEL_STEPS.items()]
-
-
-def count_release(project: str, view: ProjectView, name: str, size: BinSize, notices: Sequence[Notice] = ()) -> Counts:
+def count_release(project: str, view: ProjectView, name: str, size: BinSize, warnings: Sequence[Notice] = ()) -> Counts:
     release = view.release(name)
     return Counts(
         project=project,
@@ -68,5 +53,5 @@ def count_release(project: str, view: ProjectView, name: str, size: BinSize, not
         open=release.open,
         bin=size,
         bins=binned(release, size),
-        warnings=[*notices, *project_notices(view)],
+        warnings=[*warnings, *project_warnings(view)],
     )

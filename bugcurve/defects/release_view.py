@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 import numpy as np
 
 from bugcurve.defects.bug_days import BugDays, Days
-
-Stage = Literal["released", "unreleased", "current", "superseded", "undated", "dormant"]
+from bugcurve.defects.plans import Plan
+from bugcurve.defects.stages import Stage
 
 _STRAGGLER_GAP_DAYS = 120
 _LEAST_FENCE_DAYS = 90
@@ -26,6 +25,11 @@ class ReleaseView:
     bugs: BugDays  # those that the rules keep
     dropped: dict[str, int]  # from `named` to `bugs`, by rule
     blockers: BugDays  # the open ones in its way, which need not be among its own bugs
+    deferred: BugDays  # open blockers that are planned only for a later version, so are not in its way
+    plan: Plan | None  # None if nothing is planned for it, or if the plans of the view's day are not known
+    stage_reason: str  # why it is dormant or undated, as a clause
+    date_is_estimate: bool
+    partly_observed: bool  # the export starts after its release day, or so shortly before that its run-up is cut
 
     @property
     def days(self) -> int:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from bugcurve.errors import InputError, did_you_mean
 
 # A dotted number wins over an earlier bare one, so that the version of "log4j 2.1" is 2.1.
 _DOTTED = re.compile(r"(.*?)(?<!\d)(\d{1,18}(?:\.\d{1,18})+)(.*)", re.DOTALL)
 _BARE = re.compile(r"(.*?)(?<!\d)(\d{1,18})(.*)", re.DOTALL)
+_PRERELEASE = re.compile(r"[\W_]*(?:alpha|beta|rc|dev|pre|snapshot|nightly|canary|[abm]\d)", re.IGNORECASE)
 _FINAL_SUFFIXES = {"", "final", "ga", "release"}
 _PLAIN_PREFIXES = {"", "v", "version", "release", "rel", "release v", "rel/v"}
 
@@ -37,7 +39,12 @@ class Version:
             numbers = numbers[:-1]
         return numbers, "" if self.is_final else self.suffix.strip(" .-_").casefold()
 
+    def is_after(self, other: "Version") -> bool:
+        """A final release comes after its alphas and candidates. Another product's is neither before nor after."""
+        return self.product == other.product and (self.key[0], self.is_final) > (other.key[0], other.is_final)
 
+
+@lru_cache(maxsize=8192)
 def parse_version(name: str) -> Version | None:
     match = _DOTTED.fullmatch(name) or _BARE.fullmatch(name)
     return Version(match[1], tuple(map(int, match[2].split("."))), match[3]) if match else None
@@ -47,6 +54,21 @@ def is_minor_final(name: str) -> bool:
     """Whether this is an x.y.0 release, however many zeros it spells out."""
     version = parse_version(name)
     return version is not None and version.is_final and len(version.numbers) >= 2 and not any(version.numbers[2:])
+
+
+def is_dotted(name: str) -> bool:
+    """Whether it holds a version such as 1.2, which "Backlog" and "Sprint 12" do not."""
+    return _DOTTED.fullmatch(name) is not None
+
+
+def is_prerelease(name: str) -> bool:
+    version = parse_version(name)
+    return version is not None and _PRERELEASE.match(version.suffix) is not None
+
+
+def is_later(name: str, than: str) -> bool:
+    version, other = parse_version(name), parse_version(than)
+    return version is not None and other is not None and version.is_after(other)
 
 
 def line_of(name: str) -> str:

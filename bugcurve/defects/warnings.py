@@ -1,9 +1,9 @@
-"""Why a project as a whole yields few forecasts or none."""
+"""Warnings about a project as a whole: why it yields few forecasts, or counts that mislead."""
 
 from collections import Counter
 from collections.abc import Iterable
 
-from bugcurve.defects.ledger import ProjectView
+from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.versions import is_minor_final, parse_version
 from bugcurve.errors import did_you_mean
 from bugcurve.records import Notice
@@ -13,12 +13,13 @@ _RECENT_DAYS = 730
 _ADD_DATES = 'give dates in the project\'s config, as in release_dates = { "1.2.0" = 2024-05-31 }'
 
 
-def project_notices(view: ProjectView) -> list[Notice]:
+def project_warnings(view: ProjectView) -> list[Notice]:
     if not len(view.issues_opened):
         return [Notice("no_issues", f"The tracker held no issues on {view.day}. Check its address and the date.")]
     if not len(view.bugs):
         return [_no_bugs(view)]
-    found = (_no_dated_release(view), _no_versions(view), _undated_releases(view), _several_products(view))
+    checks = (_no_dated_release, _no_versions, _undated_releases, _several_products)
+    found = (check(view) for check in checks)
     return [*filter(None, found), *(_unknown_release(view, name) for name in view.unknown_dated)]
 
 

@@ -1,0 +1,103 @@
+"""The work planned for a release: the issues of every type whose fix version or milestone it is."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bugcurve.defects.bug_days import NEVER, Days
+from bugcurve.defects.history import IssueStates
+from bugcurve.defects.renames import values_of
+from bugcurve.defects.rules import CountingRules
+from bugcurve.defects.versions import is_dotted, is_later, is_minor_final, line_of, natural_order, parse_version
+from bugcurve.records import Issue
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """As it stood on a view's day."""
+
+    name: str  # the release's, or for a window the next release's milestone
+    added: Days  # when each of its issues joined, in order; the opening day where history shows no other
+    done: Days  # for each of those; NEVER while open
+    dropped: Days  # when open issues left it, in order. They are not among `added`
+    dropped_added: Days  # when each of those had joined
+
+    def __len__(self) -> int:
+        return len(self.added)
+
+    @property
+    def open(self) -> int:
+        return int(np.count_nonzero(self.done == NEVER))
+
+    @property
+    def open_share(self) -> float:
+        return self.open / len(self)
+
+    @property
+    def last_activity(self) -> int:
+        return int(max(self.added[-1], self.done[self.done < NEVER].max(initial=0)))
+
+
+@dataclass(frozen=True, eq=False)
+class PlanHistory:
+    """Parallel arrays with a row for each state in which an issue was planned for one release, in order of joining."""
+
+    added: Days
+    since: Days
+    until: Days
+    closed: Days
+    dropped: Days  # `until` if the issue then left while open, else NEVER
+
+    def on(self, name: str, day: int) -> Plan | None:
+        held = (self.since <= day) & (day < self.until)
+        if not held.any():
+            return None
+        left = np.flatnonzero(self.dropped <= day)
+        left = left[np.argsort(self.dropped[left], kind="stable")]
+        done = np.where(self.closed[held] > day, NEVER, self.closed[held])
+        return Plan(name, self.added[held], done, self.dropped[left], self.added[left])
+
+
+def plan_histories(states: IssueStates, planned: Sequence[Collection[str]]) -> Mapping[str, PlanHistory]:
+    """`planned` holds, for each state, the releases that the issue was planned for."""
+    rows = defaultdict(list)
+    since, until, closed = states.since.tolist(), states.until.tolist(), states.closed.tolist()
+    joined: dict[str, int] = {}
+    for row, names in enumerate(planned):
+        is_last = until[row] == NEVER  # otherwise the next row is the same issue's next state
+        joined = {name: joined.get(name, since[row]) for name in names}
+        for name, added in joined.items():
+            is_dropped = not is_last and name not in planned[row + 1] and closed[row + 1] > until[row]
+            rows[name].append((added, since[row], until[row], closed[row], until[row] if is_dropped else NEVER))
+        if is_last:
+            joined = {}
+    in_order = {name: sorted(each, key=lambda row: row[0]) for name, each in rows.items()}
+    return {name: PlanHistory(*np.array(each, dtype=np.int64).T.copy()) for name, each in in_order.items()}
+
+
+def is_deferred(issue: Issue, release: str, rules: CountingRules) -> bool:
+    """Whether it is planned, but only for versions after `release`."""
+    planned = values_of(issue, "fix_versions")
+    if rules.group_patches:
+        planned, release = tuple(map(line_of, planned)), line_of(release)
+    return bool(planned) and all(is_later(version, release) for version in planned)
+
+
+def next_milestones(window: str, milestones: Iterable[str], rules: CountingRules) -> list[tuple[str, bool]]:
+    """The milestones whose release would close `window`, lowest first, and whether each needs a due date to count.
+
+    Projects keep a milestone for their next major version for years, as a home for breaking changes.
+    """
+    current = parse_version(window)
+    later = []
+    for name in sorted(filter(is_dotted, milestones), key=natural_order):
+        version = parse_version(name)
+        if version is None or not (is_minor_final(name) or rules.selects(name, "window")):
+            continue
+        if current is None:
+            later.append((name, False))
+        elif version.product in ("", current.product) and version.key[0] > current.key[0]:
+            later.append((name, version.numbers[0] > current.numbers[0] and any(current.numbers[1:])))
+    return later

@@ -1,0 +1,243 @@
+"""A project as it stood at the end of a day."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from bugcurve.defects.bug_days import NEVER, BugDays, Days, Mentions
+from bugcurve.defects.exclusions import apply_exclusions
+from bugcurve.defects.history import planned_day
+from bugcurve.defects.index import ProjectIndex
+from bugcurve.defects.plans import Plan, is_deferred, next_milestones
+from bugcurve.defects.release_view import ReleaseView, first_day_of_activity
+from bugcurve.defects.releases import KnownRelease
+from bugcurve.defects.reported import Reading
+from bugcurve.defects.stages import Stage
+from bugcurve.defects.versions import is_dotted, natural_order
+from bugcurve.records import Issue
+
+WHOLE_PROJECT = "all"  # the one window of a project that has no release yet
+_RUN_UP = timedelta(90)
+
+
+class ProjectView:
+    """What had happened by the end of `day`. Where history does not reach back to it, today's values stand in."""
+
+    def __init__(
+        self, index: ProjectIndex, day: date, with_plans: bool, view_of: Callable[[date], "ProjectView"]
+    ) -> None:
+        self._index = index
+        self._view_of = view_of
+        self._releases: dict[str, ReleaseView] = {}
+        self._today = day.toordinal()
+        self.day = day
+        self.rules = index.rules
+        self.attribution = index.attribution
+        self.labels_declare_bugs = index.facts.labels_declare_bugs or bool(index.rules.bug_labels)
+        self.observed_from = index.facts.observed_from
+        self.is_latest = with_plans
+        self.has_history = index.facts.history_from is not None and index.facts.history_from <= day
+        # An issue that ended in 2.0 was done before 2.0 shipped, so today's plans would give a past day's future away.
+        self.sees_plans = self.is_latest or self.has_history
+
+    def earlier(self, day: date) -> "ProjectView":
+        """The same project on a day no later than this one. Views are cached, so asking again is cheap."""
+        return self._view_of(min(day, self.day))
+
+    @cached_property
+    def issues_opened(self) -> Days:
+        """The opening day of every issue, bug or not, in order."""
+        opened = self._index.issues_opened
+        return opened[: np.searchsorted(opened, self._today + 1)]
+
+    def issues(self, bugs: BugDays | None = None) -> list[Issue]:
+        """The records of `bugs`, or of every issue, for their keys, titles and labels. Their status is today's."""
+        states = self._index.states
+        rows = np.flatnonzero(self._index.held_on(self._today, slice(None))) if bugs is None else bugs.row
+        return [states.issues[row] for row in rows.tolist()]
+
+    def readings(self, bugs: BugDays) -> list[Reading]:
+        """The versions that each of `bugs` states, and where."""
+        return [self._index.readings[at] for at in np.searchsorted(self._index.bugs.row, bugs.row).tolist()]
+
+    def reported(self, bugs: BugDays) -> list[Reading]:
+        """What `readings` would be with attribution = "reported"."""
+        return self._index.attributor.reported(self.issues(bugs))
+
+    @cached_property
+    def bugs(self) -> BugDays:
+        """All the project's bugs, whatever their release."""
+        return self._index.on(self._today, self._index.bugs)
+
+    @cached_property
+    def kept(self) -> BugDays:
+        """The project's bugs less those that `exclude_resolutions` and `closed_only` drop."""
+        return self._kept(self.bugs, None)[0]
+
+    @property
+    def undated(self) -> list[str]:
+        """The selected releases that the tracker says have shipped, on no known day."""
+        return self._index.undated
+
+    @property
+    def unknown_dated(self) -> list[str]:
+        """The names in `release_dates` that neither the list of releases nor any bug has today."""
+        return self._index.attributor.unknown_dated if self.is_latest and self.attribution == "affects" else []
+
+    @cached_property
+    def unversioned(self) -> BugDays:
+        """The bugs that name no version. Windows have none."""
+        return self._index.on(self._today, self._index.unversioned)
+
+    @cached_property
+    def mentions(self) -> Mentions:
+        """Windows have none. A release that nothing had named yet is among the names, unshipped and without bugs."""
+        ever = self._index.mentions
+        shipped = np.where(ever.shipped > self._today, NEVER, ever.shipped)
+        opened = slice(np.searchsorted(ever.opened, self._today + 1))
+        known = self._index.held_on(self._today, ever.row) if self._index.has_changes else opened
+        return Mentions(ever.names, shipped, ever.release[known], ever.opened[known], ever.row[known])
+
+    @cached_property
+    def shipped(self) -> dict[str, date]:
+        """The selected releases that have shipped, oldest first."""
+        return {name: day for name, day in self._index.shipments if day <= self.day}
+
+    @cached_property
+    def all_shipped(self) -> dict[str, date]:
+        """Like `shipped`, with the releases that are not selected, such as the patches within a window."""
+        return {name: day for name, day in self._index.all_shipments if day <= self.day}
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The releases known by now: the shipped ones, oldest first, then the others with bugs or planned work."""
+        if self.attribution == "window":
+            return [*self.shipped] or [WHOLE_PROJECT]
+        others = {self.mentions.names[at] for at in np.flatnonzero(np.bincount(self.mentions.release))}
+        if self.sees_plans:
+            # "Backlog" and "Sprint 12" hold planned work too, but are no releases.
+            coming = (name for name in self._index.plans.keys() - self.shipped.keys() if is_dotted(name))
+            others.update(name for name in coming if self._is_coming(name) and self._plan(name))
+        return [*self.shipped, *sorted(others - self.shipped.keys(), key=natural_order)]
+
+    def release(self, name: str) -> ReleaseView:
+        if name not in self._releases:
+            self._releases[name] = self._release(name)
+        return self._releases[name]
+
+    def _release(self, name: str) -> ReleaseView:
+        known = self._index.releases.get(name) or KnownRelease(name, released=False, day=None)
+        released_on = self.shipped.get(name)
+        successor_day = self._successor_day(name)
+        end = successor_day - timedelta(1) if successor_day else self.day
+        named = self._attributed(name, end)
+        bugs, dropped = self._kept(named, released_on)
+        start = released_on or (date.fromordinal(first_day_of_activity(bugs.opened)) if len(bugs) else end)
+        if self.observed_from:
+            start = max(start, min(self.observed_from, end))
+
+        plan, coming = None, None if released_on else known
+        stage: Stage = "superseded" if successor_day else "current" if self._is_window(name) else "released"
+        reason = ""
+        if stage == "current":
+            plan = self._next_plan(name)
+            coming = plan and self._index.attributor.listing_of(plan.name)
+        elif stage == "released" and not released_on:
+            plan = self._plan(name)
+            stage, reason = self._stage_without_release_day(known, named, plan)
+            plan = plan if stage == "unreleased" else None
+        blockers, deferred = self._blockers(name, stage, named, plan)
+        return ReleaseView(
+            name=name,
+            stage=stage,
+            released_on=released_on,
+            planned_for=self._planned_day(coming) if coming else None,
+            start=start,
+            end=end,
+            named=named,
+            bugs=bugs,
+            dropped=dropped,
+            blockers=blockers,
+            deferred=deferred,
+            plan=plan,
+            stage_reason=reason,
+            date_is_estimate=known.estimated and released_on is not None,
+            partly_observed=self.observed_from is not None and (released_on or end) - self.observed_from < _RUN_UP,
+        )
+
+    def _is_window(self, name: str) -> bool:
+        return self.attribution == "window" and (name in self.shipped or name == WHOLE_PROJECT)
+
+    def _successor_day(self, name: str) -> date | None:
+        if not self._is_window(name):
+            return None
+        later = [*self.shipped.values()][[*self.shipped].index(name) + 1 if name in self.shipped else 0 :]
+        return later[0] if later else None
+
+    def _attributed(self, name: str, end: date) -> BugDays:
+        if self._is_window(name):
+            return self.bugs.opened_between(self.shipped.get(name, date.min).toordinal(), end.toordinal())
+        return self._index.on(self._today, self._index.bugs_naming.get(name, self._index.no_bugs))
+
+    def _kept(self, bugs: BugDays, released_on: date | None) -> tuple[BugDays, dict[str, int]]:
+        excluded = self._index.has_excluded_resolution[bugs.row]
+        return apply_exclusions(bugs, released_on, excluded, self.rules.closed_only)
+
+    def _stage_without_release_day(self, known: KnownRelease, named: BugDays, plan: Plan | None) -> tuple[Stage, str]:
+        if known.released and known.day is None:
+            return "undated", "it has shipped, but its release date is not known"
+        neighbours = self._index.neighbours(known.name)
+        if later := neighbours.later_patch(self.day):
+            return "undated", f"it has no release date, but the later {later[0]} shipped on {later[1]}"
+        if self.attribution == "reported" and not known.listed:
+            final_builds = sum(not reading.prerelease for reading in self.readings(named))
+            if final_builds > len(named) / 2:
+                return "undated", "its reporters run a final build, but no release has its name"
+        is_due = (self._planned_day(known) or date.min) >= self.day
+        if not is_due and (higher := neighbours.overtaken_by(self.day)):
+            return "dormant", f"{higher[0]} overtook it on {higher[1]}, and its own line has had no release since"
+        activity = [*named.opened[-1:].tolist(), *([plan.last_activity] if plan else [])]
+        silent_days = self._today - max(activity, default=self._today)
+        if silent_days > self.rules.dormant_after_days:
+            what = "new bug or change to its planned work" if plan else "new bug"
+            return "dormant", f"it has had no {what} for {silent_days:,} days"
+        return "unreleased", ""
+
+    def _is_coming(self, name: str) -> bool:
+        known = self._index.releases.get(name)
+        return known is not None and not (known.released and known.day is None)
+
+    def _plan(self, name: str) -> Plan | None:
+        history = self._index.plans.get(name) if self.sees_plans else None
+        return history.on(name, self._today) if history else None
+
+    def _next_plan(self, window: str) -> Plan | None:
+        for name, needs_due_date in next_milestones(window, self._index.plans if self.sees_plans else (), self.rules):
+            listing = self._index.attributor.listing_of(name)
+            if listing and listing.name in self.all_shipped:
+                continue
+            if (not needs_due_date or (listing and self._planned_day(listing))) and (plan := self._plan(name)):
+                return plan
+        return None
+
+    def _planned_day(self, known: KnownRelease) -> date | None:
+        changes = known.replanned
+        if self.is_latest and (not known.released or known.configured):
+            return known.day
+        if changes and (self.has_history or changes[0].at.astimezone(self.rules.zone).date() <= self.day):
+            return planned_day(changes, self.day, self.rules.zone)
+        return known.day if self.has_history and not known.released else None
+
+    def _blockers(self, name: str, stage: Stage, named: BugDays, plan: Plan | None) -> tuple[BugDays, BugDays]:
+        """Those in its way, and those deferred. No counting rule hides one."""
+        bugs = self.bugs if stage == "current" else named
+        if stage == "unreleased" and self.sees_plans:  # also those found in earlier releases
+            bugs = self._index.on(self._today, self._index.blockers_naming_or_planned.get(name, self._index.no_bugs))
+        bugs = bugs[bugs.blocker & bugs.is_open]
+        if not (len(bugs) and (plan or (stage == "unreleased" and self.sees_plans))):
+            return bugs, self._index.no_bugs
+        release = plan.name if plan else name
+        deferred = np.array([is_deferred(issue, release, self.rules) for issue in self.issues(bugs)], dtype=bool)
+        return bugs[~deferred], bugs[deferred]
