@@ -93,4 +93,5 @@ class SourceFacts:
     observed_from: date | None = None  # an export's first day, if the project is older
     history_from: date | None = None  # from then on every change is known; date.min for always, None for never
     product: str = ""  # what the source calls the project, such as its repository's name
+    translations: tuple[tuple[str, str], ...] = ()  # a translated type, priority or resolution, and its English
     notices: tuple[Notice, ...] = ()
