@@ -1,4 +1,4 @@
-"""A repository's releases: those it publishes, and the selected tags that have none."""
+"""A repository's releases: those it publishes, the selected tags that have none, and its open milestones."""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -9,9 +9,10 @@ from urllib.parse import quote
 
 from bugcurve.connectors.base import Cursor, SyncContext
 from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
+from bugcurve.connectors.github.milestones import coming_releases
 from bugcurve.connectors.github.payloads import release_from
-from bugcurve.connectors.moments import moment
-from bugcurve.connectors.session import RefusalError
+from bugcurve.connectors.live.session import OutageError, RefusalError
+from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
 from bugcurve.records import Notice, Release
 
 _PRE_RELEASE = re.compile(
@@ -20,12 +21,14 @@ _PRE_RELEASE = re.compile(
 _RELEASE_FIELDS = ("tag_name", "draft", "prerelease", "created_at", "published_at")
 _LONG_AFTER = timedelta(days=30)
 _PUBLISHED_IN_BULK = 3
+_OUTAGES_BLAMED_ON_TAGS = 2  # after more, it is the server that fails
 
 
 class ReleaseFinder:
     def __init__(self, api: GitHubApi, context: SyncContext) -> None:
         self._api = api
         self._context = context
+        self._outages = 0
         self.releases: list[Release] = []
         self.notices: list[Notice] = []
 
@@ -39,7 +42,8 @@ class ReleaseFinder:
                 raise
             tags = {"rows": [], "length": None}  # a repository used only for its issues may hold no commit
         dates = dict(known.get("dates", {}))
-        known = {"published": published, "tags": tags, "dates": dates}
+        failed = [*known.get("failed", ())]  # commits that could not be dated, longest ago first
+        known = {"published": published, "tags": tags, "dates": dates, "failed": failed}
         yield known
         announced = {row["tag_name"] for row in published["rows"]}
         bare = {name: commit for name, commit in tags["rows"] if name not in announced}
@@ -47,17 +51,54 @@ class ReleaseFinder:
         for release in self._context.stored_releases:
             if release.name in chosen and release.moment:
                 dates.setdefault(chosen[release.name], release.moment.isoformat())
-        undated = sorted({*chosen.values()} - dates.keys())
-        for done, commit in enumerate(undated, 1):
-            dates[commit] = self._api.get(f"{path}/commits/{commit}", per_page=1).body["commit"]["committer"]["date"]
-            self._context.progress("Dates of tags", done, len(undated))
+        undated = {*chosen.values()} - dates.keys()
+        failed[:] = [commit for commit in failed if commit in undated]
+        # Only one is tried again in a sync, so that a quiet night stays cheap.
+        wanted = sorted(undated.difference(failed[1:]))
+        for done, commit in enumerate(wanted, 1):
+            failed[:] = [other for other in failed if other != commit]
+            if committed := self._commit_date(f"{path}/commits/{commit}"):
+                dates[commit] = committed
+            else:
+                failed.append(commit)
+            self._context.progress("Dates of tags", done, len(wanted))
             yield known
         self.releases = self._published(published["rows"])
-        self.releases += [Release(name=name, moment=moment(dates[commit])) for name, commit in chosen.items()]
+        self.releases += [Release(name=name, moment=optional_timestamp(dates.get(at))) for name, at in chosen.items()]
+        if names := [name for name, commit in chosen.items() if commit in failed]:
+            message = f"GitHub gives no date for these tags: {_some(names)}. Give their days in release_dates."
+            self.notices.append(Notice("undated_tag", message))
         if bare and not self.releases:
             examples = ", ".join(map(repr, [*bare][:3]))
             message = f"There are no releases, and no tag is selected ({examples}). Set release_pattern to match yours."
             self.notices.append(Notice("no_selected_tag", message))
+        if self._context.wants_milestones:
+            shipped = {*bare, *(release.name for release in self.releases)}
+            self.releases += coming_releases(self._open_milestones(path), shipped, path.rpartition("/")[2])
+
+    def _commit_date(self, path: str) -> str | None:
+        """None for a tag of something other than a commit, or of a commit too large for GitHub to show."""
+        try:
+            committed: str = self._api.get(path, per_page=1).body["commit"]["committer"]["date"]
+            parse_timestamp(committed)
+        except OutageError:
+            self._outages += 1
+            if self._outages > _OUTAGES_BLAMED_ON_TAGS:
+                raise
+            return None
+        except (RefusalError, KeyError, TypeError, ValueError, AttributeError):
+            return None
+        return committed
+
+    def _open_milestones(self, path: str) -> list[dict[str, Any]]:
+        """The hundred that are due first."""
+        try:
+            return self._api.get(f"{path}/milestones", state="open", per_page=PAGE_SIZE).rows
+        except RefusalError as refusal:
+            if refusal.status != 404:
+                message = f"{refusal} when asked for milestones, so coming releases have no planned day."
+                self.notices.append(Notice("no_milestones", f"{message} Check that the token may read them."))
+            return []
 
     def _listed(self, path: str, known: Cursor | None, keep: Callable[[dict[str, Any]], Any]) -> Cursor:
         """The whole list. It has no `since`, so a long one is reused while its first page and its length stay."""
@@ -85,7 +126,7 @@ class ReleaseFinder:
     def _published(self, rows: list[dict[str, Any]]) -> list[Release]:
         releases = {release.name: release for row in rows if (release := release_from(row))}
         dated = [row for row in rows if release_from(row) and row["created_at"] and row["published_at"]]
-        times = {row["tag_name"]: (moment(row["created_at"]), moment(row["published_at"])) for row in dated}
+        times = {row["tag_name"]: (parse_timestamp(row["created_at"]), parse_timestamp(row["published_at"])) for row in dated}
         late = [name for name, own in times.items() if _is_retrospective(*own, times.values())]
         for name in late:
             releases[name] = replace(releases[name], moment=times[name][0])
@@ -93,11 +134,15 @@ class ReleaseFinder:
             self.notices.append(
                 Notice(
                     "published_late",
-                    f"Published on GitHub long after the fact, so dated by the commit: {', '.join(selected[:5])}"
-                    f"{' and others' * (len(selected) > 5)}. Set release_dates if that is wrong.",
+                    f"Published on GitHub long after the fact, so dated by the commit: {_some(selected)}. "
+                    "Set release_dates if that is wrong.",
                 )
             )
         return [*releases.values()]
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + " and others" * (len(names) > 5)
 
 
 def _name_and_commit(tag: dict[str, Any]) -> list[str]:

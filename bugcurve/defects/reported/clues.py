@@ -96,9 +96,7 @@ def _clues_in(text: str, heading: str, marks: str, is_answer: bool) -> Iterator[
             before = read_before(words, True)
             key = before.key
             line = dot - len(lead)
-            if key or (is_answer and not end and line < _CONTEXT and not _has_words(text[:line])):
-                own_marks += _ANSWER
-            elif line > 7 and (key := _key_above(text[max(line - _CONTEXT, 0) : line])):
+            if key or (is_answer and not end and line < _CONTEXT and not _has_words(text[:line])) or (line > 7 and (key := _key_above(text[max(line - _CONTEXT, 0) : line]))):
                 own_marks += _ANSWER
         elif start == end and LIST_SEPARATOR.fullmatch(words):
             own_marks += _JOINED

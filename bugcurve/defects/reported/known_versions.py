@@ -1,23 +1,16 @@
 """The versions that a project had on a day, and the ones that could come next."""
 
-import re
 from collections import Counter
-from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, timedelta
 from enum import IntEnum
 
 from bugcurve.defects.reported.context import Build
-from bugcurve.defects.versions import Version, parse_version
-from bugcurve.records import Release
-
-Numbers = tuple[int, ...]  # at least three
+from bugcurve.defects.reported.release_names import Numbers, ReleaseNames, padded
 
 _RECENT = timedelta(days=550)
 _PATCHES_UNLISTED = {True: 4, False: 30}  # by whether the list has any
 _WITNESSES = 3  # reporters who must name a version before it is believed without a tag
-_FINAL_SUFFIXES = {"stable", "lts"}
-_UNDERSCORES = re.compile(r"(?<=\d)_(?=\d)")
 
 
 class Fit(IntEnum):
@@ -34,49 +27,6 @@ class Match:
     numbers: Numbers
     prerelease: bool
     fit: Fit
-
-
-def padded(numbers: Numbers) -> Numbers:
-    return numbers if any(numbers[3:]) else (*numbers, 0, 0)[:3]
-
-
-def final_version(name: str) -> Version | None:
-    """The version in a release's name, unless it is a candidate or has none."""
-    version = parse_version(name if "." in name else _UNDERSCORES.sub(".", name))
-    if version and (version.is_final or version.suffix.strip(" .-_").casefold() in _FINAL_SUFFIXES):
-        return version
-    return None
-
-
-class ReleaseNames:
-    """The project's own releases, apart from those of other products in its repository, and how they are named."""
-
-    def __init__(self, releases: Iterable[Release], product_names: Collection[str] = ()) -> None:
-        versions = [(release, version) for release in releases if (version := final_version(release.name))]
-        dotted = [pair for pair in versions if len(pair[1].numbers) > 1]
-        versions = dotted if 2 * len(dotted) >= len(versions) else versions
-        products = Counter(version.product.removesuffix("v").strip(" -_/@") for _, version in versions)
-        own = {product for product in products if not product or re.sub(r"[\W_]", "", product) in product_names}
-        self.products = own or {product for product, _ in products.most_common(1)}
-        self.releases = {
-            padded(version.numbers): release
-            for release, version in sorted(versions, key=lambda pair: pair[0].released)
-            if version.product.removesuffix("v").strip(" -_/@") in self.products
-        }
-        shipped = [numbers for numbers, release in self.releases.items() if release.released] or [*self.releases]
-        newest = max(shipped, key=lambda numbers: (not any(numbers[2:]), numbers), default=None)
-        self._model = final_version(self.releases[newest].name) if newest else None
-
-    def name(self, numbers: Numbers) -> str:
-        """As it is listed, or else as its tag is likely to be, so that it keeps its name when it ships."""
-        if numbers in self.releases:
-            return self.releases[numbers].name
-        if numbers[2] == 0 and (respun := self.releases.get((*numbers, 1))):  # 1.2.0.1 shipped in its place
-            return respun.name
-        model = self._model or Version("", (0, 0, 0), "")
-        while len(numbers) > len(model.numbers) and not numbers[-1]:
-            numbers = numbers[:-1]
-        return f"{model.prefix}{'.'.join(map(str, numbers))}{model.suffix}"
 
 
 class KnownVersions:

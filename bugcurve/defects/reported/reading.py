@@ -13,9 +13,10 @@ from typing import Literal, NamedTuple
 
 from bugcurve.defects.reported.clues import Clue, parse_clue
 from bugcurve.defects.reported.context import Build, Mark
-from bugcurve.defects.reported.known_versions import Fit, KnownVersions, Match, ReleaseNames
+from bugcurve.defects.reported.known_versions import Fit, KnownVersions, Match
 from bugcurve.defects.reported.labels import label_clue
-from bugcurve.defects.reported.product import Means, Product, spellings
+from bugcurve.defects.reported.product import Means, Product
+from bugcurve.defects.reported.release_names import ReleaseNames
 from bugcurve.records import Issue, Release
 
 Source = Literal["field", "label", "text"]
@@ -66,7 +67,7 @@ def read_versions(
 
 class _Reader:
     def __init__(self, releases: Iterable[Release], names: list[str], version_headings: Iterable[str]) -> None:
-        self._names = ReleaseNames(releases, spellings(names))
+        self._names = ReleaseNames(releases, names)
         self._known = KnownVersions(self._names)
         self._product = Product([*names, *self._names.products], version_headings)
         # By heading or by subject: how many answers it has had, and how many of them fitted.
@@ -127,13 +128,14 @@ class _Reader:
             is_alias = False
         is_answer = Mark.ANSWER in clue.marks or Mark.JOINED in clue.marks
         is_current = match.fit is Fit.CURRENT
-        may_be_own = subject is Means.PROJECT or (
+        is_listed = Mark.LISTED in clue.marks
+        may_be_own = (subject is Means.PROJECT and is_listed) or (
             is_answer and subject is not Means.SURROUNDINGS and not self._is_doubted(clue.subject)
         )
         if subject is Means.NOTHING:
-            may_be_own = is_answer or Mark.LISTED in clue.marks or is_current
+            may_be_own = is_answer or is_listed or is_current
         if self._is_configured(clue, may_be_own):
-            return _Rank.CONFIGURED if match.fit or is_answer and subject is Means.NOTHING else _Rank.NONE
+            return _Rank.CONFIGURED if match.fit or (is_answer and subject is Means.NOTHING) else _Rank.NONE
         if question is Means.NOT_RUN:
             return _Rank.NONE
         if question in (Means.PROJECT, Means.NOTHING) and may_be_own:
