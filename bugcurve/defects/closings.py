@@ -1,7 +1,7 @@
 """When an issue was closed and when it was reopened, read from the changes of its status."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, tzinfo
 
 from bugcurve.defects.bug_days import NEVER
@@ -14,10 +14,11 @@ _OPEN = {"open", "new", "reopened", "to do", "backlog", "in progress", "in revie
 
 
 class Closings:
-    def __init__(self, issues: Iterable[Issue], history_from: date | None, zone: tzinfo) -> None:
+    def __init__(self, issues: Sequence[Issue], history_from: date | None, zone: tzinfo) -> None:
         seen = Counter((folded(issue.status), issue.closed is not None) for issue in issues if issue.status)
         self._means_closed = dict.fromkeys(_CLOSED, True) | dict.fromkeys(_OPEN, False)
         self._means_closed |= {status: seen[status, True] > seen[status, False] for status, _ in seen}
+        self._records_statuses = any(change.field == "status" for issue in issues for change in issue.changes)
         self._history_from = history_from
         self._zone = zone
 
@@ -44,10 +45,12 @@ class Closings:
         """The moments at which it closed (True) or reopened (False)."""
         statuses = [change for change in issue.changes if change.field == "status"]
         resolutions = [change for change in issue.changes if change.field == "resolution"]
-        # Without changes of status, the resolution alone tells.
+        if not statuses and self._records_statuses:
+            return
+        # In a history without statuses, the resolution alone tells.
         status = statuses[0].old if statuses else ()
         resolution = resolutions[0].old if resolutions else ()
-        was_closed = self._is_closed(status, resolution)
+        was_closed = self._is_closed(status, resolution) if status or not statuses else False
         # One edit often changes both, so they are judged together.
         changes = sorted([*statuses, *resolutions], key=lambda change: change.at)
         for position, change in enumerate(changes, 1):

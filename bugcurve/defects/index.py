@@ -20,6 +20,8 @@ from bugcurve.defects.stages import Neighbours, Shipment
 from bugcurve.defects.versions import natural_order
 from bugcurve.records import Issue, Release, SourceFacts
 
+_QUIET_START_DAYS = 30
+
 
 class ProjectIndex:
     """Its `BugDays` have a row for each state that a bug has been in. `on` picks those of one day."""
@@ -42,7 +44,7 @@ class ProjectIndex:
         self.has_changes = len(states.issues) > len(self.issues)
         self.issues_opened = states.opened[states.until == NEVER]
 
-        classifier = Classifier(rules, facts.labels_declare_bugs)
+        classifier = Classifier(rules, facts.labels_declare_bugs, facts.translations)
         rows = np.flatnonzero([classifier.is_bug(issue) for issue in states.issues]).astype(np.int64)
         bugs = [states.issues[row] for row in rows]
         blocker = np.array([classifier.is_blocker(bug) for bug in bugs], dtype=bool)
@@ -54,7 +56,7 @@ class ProjectIndex:
         self.releases, self.readings, named = attributor.attribute(bugs, states.issues)
         self.shipments = _shipments(self.releases.values())
         self.all_shipments = _shipments(attributor.listed)
-        self.undated = [release.name for release in self.releases.values() if release.released and not release.day]
+        self.observed_from = _late_start(facts.observed_from, self.all_shipments)
         self.no_bugs = self.bugs[:0]
         unversioned = self.bugs[np.array([not reading.versions for reading in self.readings], dtype=bool)]
         self.unversioned = self.no_bugs if self.attribution == "window" else unversioned
@@ -97,6 +99,11 @@ def _by_release(bugs: BugDays, releases_of_each: Sequence[set[str]]) -> dict[str
 def _shipments(releases: Iterable[KnownRelease]) -> list[Shipment]:
     shipped = [(release.name, release.day) for release in releases if release.released and release.day]
     return sorted(shipped, key=lambda shipment: (shipment[1], natural_order(shipment[0])))
+
+
+def _late_start(first_day: date | None, shipments: Sequence[Shipment]) -> date | None:
+    """An export's first day, if a release is clearly older. Some quiet days after a first release are no gap."""
+    return first_day if first_day and shipments and (first_day - shipments[0][1]).days > _QUIET_START_DAYS else None
 
 
 def _mentions(names: list[str], shipped: dict[str, date], named: list[set[str]], bugs: BugDays) -> Mentions:

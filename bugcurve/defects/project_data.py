@@ -23,7 +23,7 @@ class ProjectData(ProjectIndex):
         return vars(self) | {"_views": {}}
 
     def as_of(self, day: date, with_plans: bool = False) -> ProjectView:
-        """The project at the end of `day`. `with_plans` says that today's plans hold for it, as no later is known."""
+        """The project at the end of `day`. `with_plans` says that it is the latest, so today's values are its own."""
         view = self._views.pop((day, with_plans), None) or ProjectView(self, day, with_plans, self.as_of)
         self._views[day, with_plans] = view
         if len(self._views) > _VIEWS_KEPT:

@@ -19,6 +19,7 @@ from bugcurve.defects.versions import is_dotted, natural_order
 from bugcurve.records import Issue
 
 WHOLE_PROJECT = "all"  # the one window of a project that has no release yet
+_NEWEST_BUGS = 200
 _RUN_UP = timedelta(90)
 
 
@@ -36,9 +37,10 @@ class ProjectView:
         self.rules = index.rules
         self.attribution = index.attribution
         self.labels_declare_bugs = index.facts.labels_declare_bugs or bool(index.rules.bug_labels)
-        self.observed_from = index.facts.observed_from
+        self.observed_from = index.observed_from
+        self.history_from = index.facts.history_from
         self.is_latest = with_plans
-        self.has_history = index.facts.history_from is not None and index.facts.history_from <= day
+        self.has_history = self.history_from is not None and self.history_from <= day
         # An issue that ended in 2.0 was done before 2.0 shipped, so today's plans would give a past day's future away.
         self.sees_plans = self.is_latest or self.has_history
 
@@ -62,9 +64,11 @@ class ProjectView:
         """The versions that each of `bugs` states, and where."""
         return [self._index.readings[at] for at in np.searchsorted(self._index.bugs.row, bugs.row).tolist()]
 
-    def reported(self, bugs: BugDays) -> list[Reading]:
-        """What `readings` would be with attribution = "reported"."""
-        return self._index.attributor.reported(self.issues(bugs))
+    @cached_property
+    def newest_reported(self) -> list[Reading]:
+        """What `readings` would be for the newest bugs with attribution = "reported"."""
+        newest = self.issues(self.bugs[-_NEWEST_BUGS:])
+        return self._index.attributor.reported(newest) if any(bug.version_clues for bug in newest) else []
 
     @cached_property
     def bugs(self) -> BugDays:
@@ -75,11 +79,6 @@ class ProjectView:
     def kept(self) -> BugDays:
         """The project's bugs less those that `exclude_resolutions` and `closed_only` drop."""
         return self._kept(self.bugs, None)[0]
-
-    @property
-    def undated(self) -> list[str]:
-        """The selected releases that the tracker says have shipped, on no known day."""
-        return self._index.undated
 
     @property
     def unknown_dated(self) -> list[str]:
@@ -118,8 +117,8 @@ class ProjectView:
         others = {self.mentions.names[at] for at in np.flatnonzero(np.bincount(self.mentions.release))}
         if self.sees_plans:
             # "Backlog" and "Sprint 12" hold planned work too, but are no releases.
-            coming = (name for name in self._index.plans.keys() - self.shipped.keys() if is_dotted(name))
-            others.update(name for name in coming if self._is_coming(name) and self._plan(name))
+            planned = (self._index.plans.keys() & self._index.releases.keys()) - self.shipped.keys() - others
+            others.update(name for name in filter(is_dotted, planned) if self._plan(name) and self.release(name).plan)
         return [*self.shipped, *sorted(others - self.shipped.keys(), key=natural_order)]
 
     def release(self, name: str) -> ReleaseView:
@@ -197,17 +196,13 @@ class ProjectView:
                 return "undated", "its reporters run a final build, but no release has its name"
         is_due = (self._planned_day(known) or date.min) >= self.day
         if not is_due and (higher := neighbours.overtaken_by(self.day)):
-            return "dormant", f"{higher[0]} overtook it on {higher[1]}, and its own line has had no release since"
+            return "dormant", f"its line has had no release since the higher {higher[0]} shipped on {higher[1]}"
         activity = [*named.opened[-1:].tolist(), *([plan.last_activity] if plan else [])]
         silent_days = self._today - max(activity, default=self._today)
-        if silent_days > self.rules.dormant_after_days:
+        if silent_days > self.rules.dormant_after_days and not (is_due and plan and plan.open):
             what = "new bug or change to its planned work" if plan else "new bug"
             return "dormant", f"it has had no {what} for {silent_days:,} days"
         return "unreleased", ""
-
-    def _is_coming(self, name: str) -> bool:
-        known = self._index.releases.get(name)
-        return known is not None and not (known.released and known.day is None)
 
     def _plan(self, name: str) -> Plan | None:
         history = self._index.plans.get(name) if self.sees_plans else None

@@ -9,7 +9,7 @@ from bugcurve.defects.versions import Version, parse_version
 Stage = Literal["released", "unreleased", "current", "superseded", "undated", "dormant"]
 Shipment = tuple[str, date]
 
-_OVERTAKEN_DAYS = 730
+_OVERTAKEN_DAYS = 365
 
 
 class Neighbours:
@@ -44,6 +44,8 @@ class Neighbours:
 
 
 def _leads_to(earlier: Version, version: Version) -> bool:
-    """A patch continues its x.y line, and an x.y.0 its major version."""
+    """A patch continues its x.y line, an x.y.0 its major version, and an x.0.0 the major version before."""
+    if not any(version.numbers[1:]):
+        return earlier.numbers[0] >= version.numbers[0] - 1
     depth = 2 if any(version.numbers[2:]) else 1
     return earlier.numbers[:depth] == version.numbers[:depth]

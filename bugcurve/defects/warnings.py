@@ -3,7 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
 from bugcurve.defects.project_view import ProjectView
+from bugcurve.defects.version_share import stated_share_changed, versions_are_stated
 from bugcurve.defects.versions import is_minor_final, parse_version
 from bugcurve.errors import did_you_mean
 from bugcurve.records import Notice
@@ -18,8 +21,16 @@ def project_warnings(view: ProjectView) -> list[Notice]:
         return [Notice("no_issues", f"The tracker held no issues on {view.day}. Check its address and the date.")]
     if not len(view.bugs):
         return [_no_bugs(view)]
-    checks = (_no_dated_release, _no_versions, _undated_releases, _several_products)
-    found = (check(view) for check in checks)
+    found = (
+        _no_dated_release(view),
+        _no_versions(view),
+        _undated_releases(view),
+        _several_products(view),
+        _export_starts_late(view),
+        _no_history(view),
+        versions_are_stated(view),
+        stated_share_changed(view),
+    )
     return [*filter(None, found), *(_unknown_release(view, name) for name in view.unknown_dated)]
 
 
@@ -54,13 +65,18 @@ def _no_dated_release(view: ProjectView) -> Notice | None:
 def _no_versions(view: ProjectView) -> Notice | None:
     if len(view.unversioned) < len(view.bugs):
         return None
-    return Notice("no_versions", f'No bug names a release (attribution = "{view.attribution}"). Set it to "window".')
+    fix = 'Set it to "window".'
+    if view.attribution == "reported":
+        fix = 'Sync, and if that finds none, set version_headings to the question in your issue form, or use "window".'
+    return Notice("no_versions", f'No bug names a release (attribution = "{view.attribution}"). {fix}')
 
 
 def _undated_releases(view: ProjectView) -> Notice | None:
     """Runs pass over these, so one that still draws bugs would otherwise go unmentioned."""
-    since = view.day.toordinal() - view.rules.dormant_after_days
-    active = [name for name in view.undated if (view.release(name).named.opened > since).sum() >= _WORTH_A_MENTION]
+    mentions = view.mentions
+    recent = mentions.release[mentions.opened > view.day.toordinal() - view.rules.dormant_after_days]
+    busy = (mentions.names[at] for at in np.flatnonzero(np.bincount(recent) >= _WORTH_A_MENTION))
+    active = [name for name in busy if name not in view.shipped and view.release(name).stage == "undated"]
     if not (view.shipped and active):
         return None
     names = ", ".join(map(repr, active))
@@ -77,6 +93,30 @@ def _several_products(view: ProjectView) -> Notice | None:
         return None
     examples = ", ".join(map(repr, [*newest.values()][:4]))
     return Notice("several_products", f"The releases seem to be of several products ({examples}). Set release_pattern.")
+
+
+def _export_starts_late(view: ProjectView) -> Notice | None:
+    first_day = view.observed_from
+    older = (name for name, day in reversed(view.shipped.items()) if first_day and day < first_day)
+    newest = next((name for name in older if len(view.release(name).named)), None)
+    if newest is None:
+        return None
+    return Notice(
+        "export_starts_late",
+        f"The export starts on {first_day}, after {newest!r} shipped on {view.shipped[newest]}. Releases from before "
+        "that day are observed only from it, and their earlier bugs are missing. Export the older issues too.",
+    )
+
+
+def _no_history(view: ProjectView) -> Notice | None:
+    if view.is_latest or view.has_history:
+        return None
+    known = f"is complete only from {view.history_from}" if view.history_from else "is not known"
+    return Notice(
+        "no_history",
+        f"The issues' history {known}, so today's types, priorities and versions stand in for those of {view.day}, "
+        "and planned work is left out.",
+    )
 
 
 def _unknown_release(view: ProjectView, name: str) -> Notice:
