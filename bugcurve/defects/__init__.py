@@ -15,7 +15,7 @@ from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.release_view import ReleaseView
 from bugcurve.defects.rules import Attribution, CountingRules
 from bugcurve.defects.stages import Stage
-from bugcurve.defects.warnings import project_warnings
+from bugcurve.defects.warnings import history_warning, project_warnings
 
 Ledger, project_notices = ProjectData, project_warnings
 
@@ -40,6 +40,7 @@ __all__ = [
     "count_release",
     "current_releases",
     "funnel_rows",
+    "history_warning",
     "list_bugs",
     "project_notices",
     "project_warnings",

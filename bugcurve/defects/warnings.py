@@ -27,7 +27,7 @@ def project_warnings(view: ProjectView) -> list[Notice]:
         _undated_releases(view),
         _several_products(view),
         _export_starts_late(view),
-        _no_history(view),
+        history_warning(view),
         versions_are_stated(view),
         stated_share_changed(view),
     )
@@ -108,7 +108,7 @@ def _export_starts_late(view: ProjectView) -> Notice | None:
     )
 
 
-def _no_history(view: ProjectView) -> Notice | None:
+def history_warning(view: ProjectView) -> Notice | None:
     if view.is_latest or view.has_history:
         return None
     known = f"is complete only from {view.history_from}" if view.history_from else "is not known"

@@ -1,7 +1,7 @@
 from datetime import UTC, datetime
 from itertools import count
 
-from bugcurve.defects import CountingRules, Ledger
+from bugcurve.defects import CountingRules, ProjectData
 from bugcurve.records import Issue, Release, SourceFacts
 
 JIRA = SourceFacts(names_versions=True, labels_declare_bugs=False)
@@ -29,5 +29,5 @@ def shipped(name, on):
     return Release(name=name, day=day(on))
 
 
-def view(issues, releases=(), as_of="2030-01-01", facts=JIRA, **rules):
-    return Ledger(issues, releases, facts, CountingRules(**rules)).as_of(day(as_of))
+def view(issues, releases=(), as_of="2030-01-01", facts=JIRA, latest=True, **rules):
+    return ProjectData(issues, releases, facts, CountingRules(**rules)).as_of(day(as_of), with_plans=latest)

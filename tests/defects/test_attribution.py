@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from bugcurve.defects import CountingRules, Ledger, current_releases, project_notices
+from bugcurve.defects import CountingRules, ProjectData, current_releases, project_warnings
 from bugcurve.records import Release
 from tests.defects.ledgers import GITHUB, JIRA, bug, day, moment, shipped, view
 
@@ -60,7 +60,7 @@ def test_of_two_releases_on_one_day_the_higher_gets_the_window():
 def test_without_releases_the_whole_project_is_one_window():
     project = view([bug("2020-01-01"), bug("2020-01-09")], facts=GITHUB)
     assert [(r.name, r.stage, r.found) for r in current_releases(project, 730)] == [("all", "current", 2)]
-    assert [notice.code for notice in project_notices(project)] == ["no_dated_release"]
+    assert [warning.code for warning in project_warnings(project)] == ["no_dated_release"]
 
 
 def test_a_milestone_takes_the_date_of_the_tag_with_its_version():
@@ -126,25 +126,25 @@ def test_a_line_whose_first_release_has_no_date_does_not_borrow_a_patchs():
 
 def test_a_configured_date_is_a_plan_until_it_comes_and_a_misspelt_one_is_pointed_out():
     rules = CountingRules(release_dates={"2.0": "2020-06-01", "1.O.1": "2020-01-01"})
-    today = Ledger([bug("2020-01-15", affects=["1.0.1", "2.0"])], [], JIRA, rules).as_of(day("2020-02-01"), True)
+    today = ProjectData([bug("2020-01-15", affects=["1.0.1", "2.0"])], [], JIRA, rules).as_of(day("2020-02-01"), True)
     assert (today.release("2.0").stage, today.release("2.0").planned_for) == ("unreleased", day("2020-06-01"))
-    [notice] = project_notices(today)
-    assert (notice.code, "Did you mean '1.0.1'" in notice.message) == ("unknown_release", True)
+    [warning] = project_warnings(today)
+    assert (warning.code, "Did you mean '1.0.1'" in warning.message) == ("unknown_release", True)
 
 
 def test_another_products_tag_does_not_take_the_window_and_is_pointed_out():
     tags = [shipped("v1.0.0", "2020-01-01"), shipped("helm-chart-3.0.0", "2020-02-01")]
     project = view([bug("2020-03-01")], tags, "2020-04-01", GITHUB)
     assert found(project) == {"v1.0.0": 1}
-    assert [notice.code for notice in project_notices(project)] == ["several_products"]
+    assert [warning.code for warning in project_warnings(project)] == ["several_products"]
 
 
 def test_an_undated_release_that_draws_bugs_is_asked_about():
     issues, releases = [bug("2020-03-01", affects=["2.0"]) for _ in range(10)], [*TAGS, Release(name="2.0")]
-    [notice] = project_notices(view(issues, releases, "2020-04-01"))
-    assert (notice.code, "'2.0'" in notice.message, "release_dates" in notice.message) == (
+    [warning] = project_warnings(view(issues, releases, "2020-04-01"))
+    assert (warning.code, "'2.0'" in warning.message, "release_dates" in warning.message) == (
         "undated_release",
         True,
         True,
     )
-    assert project_notices(view(issues, releases, "2021-04-01")) == []
+    assert project_warnings(view(issues, releases, "2021-04-01")) == []

@@ -1,6 +1,6 @@
 import pytest
 
-from bugcurve.defects import project_notices
+from bugcurve.defects import project_warnings
 from tests.defects.ledgers import GITHUB, JIRA, bug, view
 
 
@@ -65,6 +65,6 @@ def test_blockers(fields, rules, expected):
 
 def test_a_project_without_bugs_is_told_what_it_does_have():
     issues = [bug("2020-01-01", type="Task", labels=("crash",)) for _ in range(3)]
-    [notice] = project_notices(view(issues))
-    assert notice.code == "no_bugs"
-    assert all(part in notice.message for part in ("Task (3)", "crash (3)", "bug_labels"))
+    [warning] = project_warnings(view(issues))
+    assert warning.code == "no_bugs"
+    assert all(part in warning.message for part in ("Task (3)", "crash (3)", "bug_labels"))
