@@ -22,6 +22,12 @@ def chance(probability: float) -> str:
     return "under 1%" if whole < 1 else "over 99%" if whole >= 99 else f"{whole}%"
 
 
+def risk(probability: float) -> str:
+    """The chance of something bad. Rounded up, so that a near miss never reads as the limit."""
+    whole = math.ceil(100 * probability - 1e-9)
+    return "under 1%" if probability < 0.01 else "over 99%" if whole > 99 else f"{whole}%"
+
+
 def sentence(clause: str) -> str:
     return f"{clause[:1].upper()}{clause[1:]}."
 

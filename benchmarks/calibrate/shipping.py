@@ -1,128 +1,103 @@
-"""The constants for shipping: the rule for default targets, and the first 90 days afterwards."""
+"""Learns the weights of a version's start, and scores the ship verdict with each family of projects left out.
 
-from dataclasses import dataclass
-from itertools import product
+Usage: python -m benchmarks.calibrate.shipping [DATA_DIR]
+"""
+
+from dataclasses import asdict, astuple, dataclass
+from datetime import timedelta
+from unittest import mock
 
 import numpy as np
+from scipy import optimize, stats
 
-from benchmarks.calibrate.cases import LEAST_TO_SCORE
-from benchmarks.calibrate.fitting import family_weights, log_chance, optimised
-from benchmarks.calibrate.scores import covered
-from bugcurve.forecast.backtest.cases import months_before, past_cases
-from bugcurve.forecast.backtest.scoring import baseline_quantiles, quantile_loss
-from bugcurve.forecast.predict.constants import TargetRule
-from bugcurve.forecast.predict.distribution import distribution_from
-from bugcurve.forecast.predict.inputs import kind_of, release_inputs
-from bugcurve.forecast.predict.rates import MONTH, count_in_last
+from benchmarks.calibrate.fitting import family_weights
+from benchmarks.histories import data_dir_argument, histories, show
+from bugcurve.forecast.backtest.cases import PastCase, case_on, months_before
+from bugcurve.forecast.predict import start
+from bugcurve.forecast.predict.precedents import LEAST_BUGS, first_90_days, precedents, run_up_of
+from bugcurve.forecast.predict.release import predict_release
+from bugcurve.forecast.predict.start import StartInputs, StartWeights, predict_start, start_inputs
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict.checks import shipping_checks
-from bugcurve.forecast.verdict.precedent import (
-    FIRST_DAYS,
-    LEAST_BUGS,
-    after_shipping,
-    first_90_days,
-    precedents,
-    run_up,
-    usual_aftermath,
-    usual_targets,
-)
-
-RULES = [
-    TargetRule(rate_slack=slack, open_quantile=backlog, found_quantile=found)
-    for slack, backlog, found in product((2, 3), (0.5, 0.75, 0.9), (0.25, 0.5))
-]
-_MOST_PASSED_EARLY = 0.08
+from bugcurve.forecast.verdict.judge import judge
 
 
 @dataclass(frozen=True)
-class Gate:
+class Eve:
     family: str
-    passed: dict[TargetRule, tuple[bool, bool]]  # the day before shipping, and 90 days before
+    case: PastCase
+    inputs: StartInputs
+    start: int
 
 
-@dataclass(frozen=True)
-class Aftermath:
-    family: str
-    usual: float
-    busier: float
-    last_30_days: int
-    outcome: int
+def eves(projects):
+    """The versions with enough bugs and precedents on the day before they shipped, whose start is over."""
+    for history in projects:
+        view = history.view
+        for name, day in view.shipped.items() if view.attribution != "window" else ():
+            if day < history.usable_from or len(view.release(name).named) < LEAST_BUGS:
+                continue
+            case = case_on(view, name, day - timedelta(1), "eve")
+            if case.release.found < LEAST_BUGS or (outcome := first_90_days(view, case.release)) is None:
+                continue
+            if earlier := precedents(case.view, case.release):
+                yield Eve(history.family, case, start_inputs(run_up_of(case.view, case.release), earlier), outcome)
 
 
-def version_eves(histories):
-    return [
-        (history.family, trial)
-        for history in histories
-        if history.view.attribution != "window"
-        for trial in history.usable(past_cases(history.view))
-        if trial.moment == "eve"
-    ]
+def learn(cases):
+    """By maximum likelihood."""
+    inputs = StartInputs(*np.array([astuple(eve.inputs) for eve in cases]).T)
+    outcomes, weights = np.log1p([eve.start for eve in cases]), family_weights([eve.family for eve in cases])
+
+    def constants(values):
+        return StartWeights(**dict(zip(asdict(start.WEIGHTS), map(float, values), strict=True)))
+
+    def loss(values):
+        predicted = predict_start(inputs, constants(values))
+        return -np.average(stats.logistic.logpdf(outcomes, predicted.centre, predicted.scale), weights=weights)
+
+    bounds = [(-3, 3)] * 3 + [(0.01, 3)] * 2
+    return constants(optimize.minimize(loss, astuple(start.WEIGHTS), bounds=bounds).x.round(2))
 
 
-def gates(eves):
-    return [
-        Gate(family, dict(zip(RULES, zip(_passes(eve), _passes(months_before(eve)), strict=True), strict=True)))
-        for family, eve in eves
-        if eve.release.found >= LEAST_TO_SCORE
-    ]
+def judged(case, weights):
+    with mock.patch.object(start, "WEIGHTS", weights):
+        distribution = predict_release(case.view, case.release).distribution
+        return judge(case.view, case.release, distribution, ReadinessSettings(), "not_falling")
 
 
-def _passes(trial):
-    view, release = trial.view, trial.release
-    if release.stage != "unreleased" or release.found < LEAST_BUGS or len(release.blockers):
-        return [False] * len(RULES)
-    distribution = distribution_from(release_inputs(view, release)[0], kind_of(release).tuning)
-    targets = [usual_targets(precedents(view), rule) for rule in RULES]
-    return [
-        all(check.passed for check in shipping_checks(release, distribution, ReadinessSettings(), each))
-        for each in targets
-    ]
-
-
-def learn_rule(cases, start):
-    """The rule that passes the most releases on their eve, among those that pass few three months early."""
-
-    def merit(rule):
-        eve, early = np.mean([case.passed[rule] for case in cases], axis=0)
-        return -max(early, _MOST_PASSED_EARLY), eve
-
-    return max(RULES, key=merit)
-
-
-def gate_scores(cases, rules):
-    eve, before = np.mean([case.passed[rules[case.family]] for case in cases], axis=0)
-    return {"cases": len(cases), "ready_day_before": eve, "ready_90_days_before": before}
-
-
-def aftermaths(eves):
-    return [
-        Aftermath(family, *usual, count_in_last(MONTH, eve.release.bugs.opened, eve.view.day.toordinal()), outcome)
-        for family, eve in eves
-        if (usual := usual_aftermath(precedents(eve.view), run_up(eve.release)))
-        and (outcome := first_90_days(eve.hindsight, eve.release)) is not None
-    ]
-
-
-def learn_aftermath(cases, start):
-    usual, busier, outcomes = np.array([(case.usual, case.busier, case.outcome) for case in cases]).T[..., None, None]
-    weights = family_weights([case.family for case in cases])
-
-    def loss(tuning):
-        distribution = after_shipping(usual, busier, tuning)
-        return -np.average(
-            log_chance(distribution, distribution.expected([FIRST_DAYS]), outcomes)[:, 0], weights=weights
-        )
-
-    return optimised(start, loss)
-
-
-def aftermath_scores(cases, tunings):
-    distributions = [after_shipping(case.usual, case.busier, tunings[case.family]) for case in cases]
-    quantiles = np.vstack([distribution.quantiles([FIRST_DAYS]) for distribution in distributions])
-    recent, actual = np.array([(case.last_30_days, case.outcome) for case in cases]).T
-    baseline = quantile_loss(actual, baseline_quantiles("first_90_days", recent, FIRST_DAYS))
+def scores(cases, weights_for):
+    on_eve = [judged(eve.case, weights_for[eve.family]) for eve in cases]
+    early = [judged(months_before(eve.case), weights_for[eve.family]) for eve in cases]
+    ready, ready_early = (np.array([each.readiness.verdict == "ready" for each in made]) for made in (on_eve, early))
+    actual = np.array([eve.start for eve in cases])
+    shipping = [each.shipping for each in on_eve if each.shipping]
+    seen = np.array([each.shipping is not None for each in on_eve])
+    chance, limit = np.array([(each.rough_start.probability, each.rough_start.limit) for each in shipping]).T
+    low, high = np.array([(each.first_90_days.low, each.first_90_days.high) for each in shipping]).T
+    actual, rough = actual[seen], actual[seen] > limit
+    lead = chance[rough][:, None] - chance[~rough]
     return {
-        "cases": len(cases),
-        "error_vs_baseline": quantile_loss(actual, quantiles).sum() / baseline.sum(),
-        "coverage_90": covered(actual, quantiles).mean(),
+        "cases": len(shipping),
+        "rough": int(rough.sum()),
+        "auc": np.mean((lead > 0) + (lead == 0) / 2),
+        "brier_vs_base_rate": np.mean((chance - rough) ** 2) / rough.var(),
+        "rough_if_ready": rough[ready[seen]].mean(),
+        "rough_if_not": rough[~ready[seen]].mean(),
+        "ready_day_before": ready.mean(),
+        "ready_90_days_before": ready_early.mean(),
+        "coverage_90": np.mean((low <= actual) & (actual <= high)),
     }
+
+
+def main():
+    cases = [*eves(histories(data_dir_argument()))]
+    families = {eve.family for eve in cases}
+    print(f"WEIGHTS = {learn(cases)}")
+    if len(families) > 1:
+        show("in use", scores(cases, dict.fromkeys(families, start.WEIGHTS)))
+        without = {family: learn([eve for eve in cases if eve.family != family]) for family in families}
+        show("left out", scores(cases, without))
+
+
+if __name__ == "__main__":
+    main()

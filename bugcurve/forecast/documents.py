@@ -1,7 +1,8 @@
 """The forecast as it is stored and published. The docstrings become the descriptions in the JSON Schema."""
 
+from collections.abc import Sequence
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
@@ -11,6 +12,9 @@ from bugcurve.records import Notice
 SCHEMA_VERSION = 1
 
 Verdict = Literal["ready", "not_ready", "unknown"]
+Trend = Literal["falling", "not_falling", "rising"]
+CheckName = Literal["settled", "start", "planned_work", "blockers", "rate", "backlog", "tested"]
+CHECK_ORDER: tuple[CheckName, ...] = get_args(CheckName)  # as people read them
 Quantiles = dict[Literal["0.05", "0.25", "0.5", "0.75", "0.95"], int]
 
 
@@ -79,12 +83,13 @@ class ReadyDate(Document):
 class Check(Document):
     """One condition for being ready."""
 
-    name: Literal["settled", "rate", "backlog", "tested", "blockers"]
+    name: CheckName
     passed: bool | None
-    """Null without a target."""
+    """Null without a target, or if it cannot see its data. It then does not decide the verdict."""
     figure: float
     """settled: the probability. rate: the bugs that the next 30 days stay within, at `confidence`. backlog: the share
-    open. tested: the bugs found. blockers: those open."""
+    open. tested: the bugs found. blockers: those open. start: the chance of a rough start. planned_work: the share
+    open. For the last two it is 0, and means nothing, where `passed` is null."""
     target: float | None
     """The least that passes for settled and tested; the most for the others."""
     setting: str
@@ -97,7 +102,7 @@ class Check(Document):
 class Readiness(Document):
     verdict: Verdict
     probability: float | None
-    """The chance of what `probability_of` says. Null when the verdict is unknown."""
+    """The chance of what `probability_of` says. Null when the verdict is unknown, or `rate` has no target."""
     probability_of: str | None
     confidence: float
     """The probability that is needed."""
@@ -106,7 +111,27 @@ class Readiness(Document):
     ready_date: ReadyDate | None
     """Null unless the verdict is not_ready and a date is in sight."""
     checks: tuple[Check, ...]
-    """Two for a released version; four for an unreleased one or the current window; none for the other stages."""
+    """Released: settled, blockers. Unreleased: rate, backlog, tested, blockers, start, planned_work. The current
+    window: the first four of those, and planned_work if the next release has a milestone. Other stages have none."""
+
+    @property
+    def failing(self) -> tuple[CheckName, ...]:
+        """The checks behind a not_ready verdict, the weightiest first."""
+        failed = {check.name for check in self.checks if check.passed is False and self.verdict == "not_ready"}
+        return tuple(name for name in CHECK_ORDER if name in failed)
+
+
+def verdict_label(verdict: Verdict, stage: str, checks: Sequence[Check] = ()) -> str:
+    """A verdict as people read it. A window that is held only to the project's habits is not called ready."""
+    if verdict == "not_ready":
+        return "Still settling" if stage == "released" else "Not ready"
+    if verdict == "unknown":
+        return "Cannot tell"
+    is_gate = any(
+        check.name == "planned_work" or (check.target_source == "config" and check.name != "blockers")
+        for check in checks
+    )
+    return "Nothing unusual" if stage == "current" and not is_gate else "Ready"
 
 
 class RoughStart(Document):
@@ -120,6 +145,21 @@ class RoughStart(Document):
     """`rough_factor` × (usual + 1)."""
 
 
+class PlannedWork(Document):
+    """The issues of every type whose fix version or milestone is the release. The pace is that of the last 60 days."""
+
+    name: str
+    """The version or milestone."""
+    done: int
+    open: int
+    closed_per_week: float
+    added_per_week: float
+    moved_out_per_week: float
+    """Open issues that left for another release. Only history shows them."""
+    empty_date: ReadyDate | None
+    """When none is left open, at that pace. Null if none is, or if that day is over a year away."""
+
+
 class Shipping(Document):
     """What else bears on shipping an unreleased version, or ending the current window."""
 
@@ -129,11 +169,17 @@ class Shipping(Document):
     """Its bugs closed in a week, over the last 30 days."""
     opened_per_week: float
     chance_by_planned_date: float | None
-    """Of having passed all four checks by `planned_for`."""
+    """Of having passed the checks by `planned_for`. Null if `start` fails, which waiting may not mend."""
     first_90_days: BugCount | None
     """The bugs to expect in the 90 days after shipping now. Null with too few bugs or earlier releases."""
     rough_start: RoughStart | None = None
-    """From the same distribution as `first_90_days`. Null with too few earlier releases, and for a window."""
+    """From the same distribution as `first_90_days`. Null where that is, for a window, and on stale data."""
+    precedents: tuple[str, ...] = ()
+    """The earlier versions behind the usual start, newest first."""
+    planned_work: PlannedWork | None = None
+    """Null if nothing is planned for it, or on a past day whose plans are not known."""
+    usual_30_days: float | None = None
+    """For a window, the project's bugs in 30 days over the year before."""
 
 
 class Blocker(Document):
@@ -184,7 +230,7 @@ class Forecast(Document):
     open: int
     last_30_days: int
     """The bugs opened in the last 30 days of the series."""
-    trend: Literal["falling", "not_falling", "rising"]
+    trend: Trend
     horizon_days: int
     new_bugs: BugCount
     """Within `horizon_days` of `as_of`, or of a superseded window's last day."""
@@ -204,3 +250,11 @@ class Forecast(Document):
     """Null with too few bugs or weeks to fit a curve."""
     warnings: tuple[Notice, ...]
     freshness: Freshness | None
+    deferred_blockers: tuple[Blocker, ...] = ()
+    """Open blockers that name it but are planned for a later version; at most 20. They do not block."""
+    date_is_estimate: bool = False
+    """Whether `released_on` was estimated from an export."""
+
+    @property
+    def label(self) -> str:
+        return verdict_label(self.readiness.verdict, self.stage, self.readiness.checks)

@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from bugcurve.defects import ProjectView, ReleaseView, project_notices
+from bugcurve.defects import BugDays, ProjectView, ReleaseView, project_notices
 from bugcurve.errors import InputError
 from bugcurve.forecast.documents import SCHEMA_VERSION, Blocker, BugCount, FanPoint, Forecast, Freshness, ModelWeight
 from bugcurve.forecast.predict.distribution import Distribution, named_quantiles
@@ -14,7 +14,8 @@ from bugcurve.forecast.predict.papers import fit_curves, papers_answer, total_of
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
 from bugcurve.forecast.predict.release import predict_release
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict.judge import judge, trend_of
+from bugcurve.forecast.verdict.judge import judge
+from bugcurve.forecast.verdict.trend import trend_of
 from bugcurve.forecast.verdict.warnings import data_warnings
 from bugcurve.models import Fit
 from bugcurve.records import Notice
@@ -82,11 +83,13 @@ def _forecast(
         readiness=judgement.readiness,
         shipping=judgement.shipping,
         open_blockers=len(release.blockers),
-        blockers=_blockers(view, release),
+        blockers=_blockers(view, release.blockers),
         models=_models(prediction.model_weights, fits, release),
         papers=papers_answer(release, fits, horizon),
         warnings=(*notices, *project_notices(view), *data_warnings(view, release, freshness)),
         freshness=freshness,
+        deferred_blockers=_blockers(view, release.deferred),
+        date_is_estimate=release.date_is_estimate,
     )
 
 
@@ -99,12 +102,12 @@ def _fan(release: ReleaseView, distribution: Distribution, horizon: int) -> tupl
     )
 
 
-def _blockers(view: ProjectView, release: ReleaseView) -> tuple[Blocker, ...]:
+def _blockers(view: ProjectView, blockers: BugDays) -> tuple[Blocker, ...]:
     return tuple(
         Blocker(
             key=issue.key, title=issue.title, url=issue.url, opened=issue.created.astimezone(view.rules.zone).date()
         )
-        for issue in view.issues(release.blockers[:_MOST_BLOCKERS])
+        for issue in view.issues(blockers[:_MOST_BLOCKERS])
     )
 
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from bugcurve.forecast.documents import Forecast
 from bugcurve.reports import words
+from bugcurve.reports.highlights import highlights
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
 from bugcurve.wording import visible
@@ -17,23 +18,23 @@ _PADDING = 7
 def badge_svg(project: Standing) -> str:
     """An image cannot look at the clock, so it always says which day it speaks of."""
     label, (message, tone) = _short(project.name), ("no forecast", "trouble")
-    if project.current:
-        forecast = _newest_shipped(project.current)
+    leading, lines = highlights(project.current), []
+    if forecast := leading.next or next(iter(leading.newer), leading.settled) or next(reversed(project.current), None):
         label, tone = f"{label} {_short(words.subject(forecast))}", forecast.readiness.verdict
-        message = words.VERDICTS[tone].lower()
+        message = forecast.label.lower()
+        if leading.settled and leading.settled is not forecast:
+            message += f" · {_short(leading.settled.release)} settled"
+        if chance := words.leading_chance(forecast):
+            lines.append(f"The chance {chance.of} is {chance.figure}.")
+        lines += [f"{heading}: {line}" for heading, line in leading.lines()]
     if project.is_stale:
-        message, tone = "out of date", "trouble"
+        message, tone, lines = "out of date", "trouble", []
     if project.health.failed_step:
         message, tone = f"{project.health.failed_step} failing", "trouble"
     if project.snapshot:
         message += f" · {project.snapshot.as_of}"
     parts = [(text, _width(text) + 2 * _PADDING) for text in (label, message)]
-    return render("badge.svg", parts=parts, colour=_COLOURS[tone], padding=_PADDING)
-
-
-def _newest_shipped(forecasts: list[Forecast]) -> Forecast:
-    """Or, if none has shipped, the one with most bugs, which is the one being worked on."""
-    return max(forecasts, key=lambda forecast: (forecast.released_on or date.min, forecast.found))
+    return render("badge.svg", parts=parts, lines=lines, colour=_COLOURS[tone], padding=_PADDING)
 
 
 def _short(name: str) -> str:

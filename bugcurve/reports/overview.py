@@ -7,8 +7,9 @@ from functools import cached_property
 
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast, Verdict
-from bugcurve.forecast.verdict.precedent import LEAST_BUGS
+from bugcurve.forecast.predict.precedents import LEAST_BUGS
 from bugcurve.records import Notice
+from bugcurve.reports.highlights import Highlights, highlights
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
 
@@ -27,6 +28,10 @@ class Listing:
     folded: list[Forecast]
 
     @cached_property
+    def highlights(self) -> Highlights:
+        return highlights(self.project.current)
+
+    @cached_property
     def shared_warnings(self) -> list[Notice]:
         """Those that every release has, to be said once."""
         forecasts = self.project.current
@@ -36,19 +41,19 @@ class Listing:
 
 
 def listing(project: Standing, weekly: Mapping[str, Sequence[int]]) -> Listing:
-    """Releases that need attention first; among equals, those still to ship and then the newest."""
+    """Those still to ship first, by their need of attention; then the newest."""
     newest_first = project.current[::-1]
     shipped = [forecast for forecast in newest_first if forecast.released_on]
     judged = [forecast for forecast in shipped if forecast.found >= LEAST_BUGS]
-    settled = [forecast for forecast in judged if forecast.readiness.verdict == "ready"]
-    # The newest that has settled stays in sight, since it is the one to adopt.
-    in_sight = [*shipped[:1], *judged[:_NEWEST_SHOWN], *settled[:1], *filter(_is_active, newest_first)]
+    leading = highlights(project.current)
+    in_sight = [*shipped[:1], *judged[:_NEWEST_SHOWN], *filter(_is_active, newest_first)]
+    in_sight += filter(None, (leading.next, leading.settled))
     wanted = {forecast.release for forecast in in_sight or newest_first[:_NEWEST_SHOWN]}
     folded = [forecast for forecast in newest_first if forecast.release not in wanted]
     if len(folded) < _FEWEST_TO_FOLD:
-        return Listing(project, weekly, sorted(newest_first, key=_attention), [])
+        return Listing(project, weekly, sorted(newest_first, key=_coming_first), [])
     shown = [forecast for forecast in newest_first if forecast.release in wanted]
-    return Listing(project, weekly, sorted(shown, key=_attention), folded)
+    return Listing(project, weekly, sorted(shown, key=_coming_first), folded)
 
 
 def _is_active(forecast: Forecast) -> bool:
@@ -61,14 +66,21 @@ def _attention(forecast: Forecast) -> int:
     return _ATTENTION[forecast.readiness.verdict]
 
 
+def _coming_first(forecast: Forecast) -> tuple[bool, int]:
+    """The shipped ones stay in their order, since a busy project's are nearly all still settling."""
+    is_shipped = forecast.stage == "released"
+    return is_shipped, 0 if is_shipped else _attention(forecast)
+
+
 def overview_html(listings: Sequence[Listing]) -> str:
-    tally = Counter(forecast.readiness.verdict for each in listings for forecast in each.project.current)
+    forecasts = sorted((forecast for each in listings for forecast in each.project.current), key=_attention)
+    tally = Counter((forecast.readiness.verdict, forecast.label) for forecast in forecasts)
     lapses = [each.project.lapses_at for each in listings if each.project.lapses_at]
     return render(
         "overview.html",
         root="",
         listings=sorted(listings, key=_urgency),
-        tally=[(verdict, tally[verdict]) for verdict in _ATTENTION if tally[verdict]],
+        tally=tally.items(),
         first_lapse=min(lapses, default=None),
         weeks=SPARKLINE_WEEKS,
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from bugcurve.defects import funnel_rows
 from bugcurve.forecast.backtest.documents import Backtest
-from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.documents import Forecast, verdict_label
 from bugcurve.reports import words
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
@@ -50,7 +50,7 @@ def release_html(page: ReleasePage) -> str:
 
 
 def _chart_data(page: ReleasePage) -> dict[str, Any]:
-    forecast = page.forecast
+    forecast, confidence = page.forecast, page.forecast.readiness.confidence
     bins: dict[str, dict[str, list[int]]] = {size: {"days": [], "counts": []} for size in ("day", "week", "month")}
     for row in page.bins:
         bins[row.bin]["days"].append((row.last_day - row.first_day).days + 1)
@@ -65,9 +65,10 @@ def _chart_data(page: ReleasePage) -> dict[str, Any]:
         "fan": _fan(forecast),
         "markers": _markers(forecast, page.surroundings.shipments),
         "earlier": [vars(each) | {"name": visible(each.name)} for each in courses],
-        "history": _history(page.history),
+        "history": _history(page.history, forecast),
+        "plan": page.surroundings.burn_up and vars(page.surroundings.burn_up),
         "released_on": forecast.released_on,
-        "needed": forecast.readiness.confidence,
+        "needed": confidence if forecast.stage == "released" else 1 - confidence,
     }
 
 
@@ -90,11 +91,14 @@ def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict
     ]
 
 
-def _history(rows: Sequence[Row]) -> dict[str, object]:
+def _history(rows: Sequence[Row], now: Forecast) -> dict[str, object]:
+    """The chance is the one that the page leads with, so it is left out for the days of another stage."""
+    chance = "probability" if now.stage == "released" else "rough_start_probability"
+    labels = [verdict_label(row.verdict, row.stage, now.readiness.checks) for row in rows]
     return {
         "days": [row.as_of for row in rows],
-        "probability": [row.probability for row in rows],
-        "notes": [words.VERDICTS[row.verdict] + (" (backfilled)" if row.backfilled else "") for row in rows],
+        "probability": [getattr(row, chance) if row.stage == now.stage else None for row in rows],
+        "notes": [label + " (backfilled)" * row.backfilled for label, row in zip(labels, rows, strict=True)],
         "stages": [row.stage for row in rows],
         **{level: [getattr(row, f"new_bugs_{level}") for row in rows] for level in ("p05", "p50", "p95")},
     }

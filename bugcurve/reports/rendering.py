@@ -7,11 +7,12 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from bugcurve.forecast.documents import verdict_label
 from bugcurve.reports import words
 from bugcurve.reports.folder import GENERATOR_TAG, digest
 from bugcurve.reports.text import file_name, web_link
 from bugcurve.version import __version__
-from bugcurve.wording import chance, counted, percent, visible
+from bugcurve.wording import chance, counted, percent, risk, visible
 
 _HERE = Path(__file__).parent
 
@@ -46,9 +47,9 @@ def _templates() -> Environment:
         auto_reload=False,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False, "default": str}
-    filters = (words.day, words.number, counted, percent, chance, file_name, web_link)
+    filters = (words.day, words.number, counted, percent, chance, risk, file_name, web_link)
     templates.filters |= {each.__name__: each for each in filters} | {"with_code": _with_code}
-    templates.globals |= {"words": words, "version": __version__, "generator_tag": Markup(GENERATOR_TAG)}
+    templates.globals |= {"words": words, "verdict_label": verdict_label, "version": __version__, "generator_tag": Markup(GENERATOR_TAG)}
     return templates
 
 

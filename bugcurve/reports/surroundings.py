@@ -1,6 +1,6 @@
 """What a release's page shows from the project's ledger: the releases around it, and its habits."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bugcurve.defects import ProjectView, ReleaseView
+from bugcurve.defects import Bug, Days, Plan, ProjectView, ReleaseView, bugs_of
 from bugcurve.defects.versions import parse_version
 
 _EARLIER_RELEASES = 5
@@ -16,6 +16,8 @@ _FEWEST_BUGS_TO_COMPARE = 5
 _RELEASES_TO_LOOK_BACK = 40
 _LEAST_DAYS_AHEAD = 90
 _MOST_MARKERS = 60
+_NEWEST_BUGS = 8
+_LONGEST_BURN_UP = 730
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,22 @@ class Course:
 
 
 @dataclass(frozen=True)
+class BurnUp:
+    """The issues planned and those done, on each day that either changed."""
+
+    days: list[date]
+    planned: list[int]
+    done: list[int]
+
+
+@dataclass(frozen=True)
 class Surroundings:
     shipments: list[tuple[str, date]]  # since the release's clock started, newest first
     earlier: list[Course]  # newest first
     marks_blockers: bool = True  # if no bug has ever been one, having none open means nothing
+    has_history: bool = False
+    burn_up: BurnUp | None = None
+    newest_bugs: Sequence[Bug] = ()
 
 
 def surroundings(view: ProjectView, name: str) -> Surroundings:
@@ -43,7 +57,28 @@ def surroundings(view: ProjectView, name: str) -> Surroundings:
     shipments = [
         (other, view.all_shipped[other]) for other in reversed(kin) if view.all_shipped[other] >= release.start
     ]
-    return Surroundings(shipments[:_MOST_MARKERS], _earlier(view, release), bool(view.bugs.blocker.any()))
+    return Surroundings(
+        shipments=shipments[:_MOST_MARKERS],
+        earlier=_earlier(view, release),
+        marks_blockers=bool(view.bugs.blocker.any()),
+        has_history=view.has_history,
+        burn_up=None if release.plan is None else burn_up(release.plan, view.day.toordinal()),
+        newest_bugs=bugs_of(view, release.bugs[-_NEWEST_BUGS:])[::-1],
+    )
+
+
+def burn_up(plan: Plan, today: int) -> BurnUp:
+    """From when the bulk of the work began: a few issues are years older than the plan."""
+    events = np.r_[plan.added, plan.done, plan.dropped, plan.dropped_added]
+    first = min(max(int(np.quantile(plan.added, 0.1)), today - _LONGEST_BURN_UP), today - _LEAST_DAYS_AHEAD)
+    days = np.union1d(events[(events > first) & (events < today)], [first, today])
+
+    def by_then(happened: Days) -> Days:
+        return np.searchsorted(np.sort(happened), days, "right")
+
+    planned = by_then(plan.added) + by_then(plan.dropped_added) - by_then(plan.dropped)
+    done = by_then(np.maximum(plan.done, plan.added))
+    return BurnUp([*map(date.fromordinal, days)], planned.tolist(), done.tolist())
 
 
 def course(name: str, carried_in: int, daily: ArrayLike) -> Course:

@@ -1,11 +1,12 @@
 """Figures, days and verdicts as a release manager reads them."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 
-from bugcurve.forecast.documents import BugCount, Forecast
+from bugcurve.forecast.documents import CHECK_ORDER, BugCount, Check, Forecast
 from bugcurve.records import Notice
-from bugcurve.wording import visible
+from bugcurve.wording import chance, percent, risk, visible
 
 VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Cannot tell"}
 
@@ -28,6 +29,29 @@ _DOUBTS = {
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # whatever the locale
 
 
+@dataclass(frozen=True)
+class Chance:
+    """The one chance that a release's verdict leads with. It is never shown without `of`."""
+
+    figure: str
+    of: str
+    needed: str
+
+    def __str__(self) -> str:
+        return f"{self.figure} {self.of}"
+
+
+def leading_chance(forecast: Forecast) -> Chance | None:
+    readiness = forecast.readiness
+    if readiness.verdict == "unknown":
+        return None
+    if forecast.shipping and (rough := forecast.shipping.rough_start):
+        return Chance(risk(rough.probability), "of a rough start", f"the limit is {percent(1 - readiness.confidence)}")
+    if forecast.stage == "released" and readiness.probability is not None:
+        return Chance(chance(readiness.probability), "it has settled", f"{percent(readiness.confidence)} is needed")
+    return None
+
+
 def day(value: date | str) -> str:
     value = date.fromisoformat(value) if isinstance(value, str) else value
     return f"{value.day}\u00a0{_MONTHS[value.month - 1]}\u00a0{value.year}"
@@ -48,13 +72,33 @@ def subject(forecast: Forecast) -> str:
     )
 
 
-def chance_of(forecast: Forecast) -> str:
-    return "Chance it has settled" if forecast.stage == "released" else "Chance of an on-target month"
+def stage(forecast: Forecast) -> str:
+    return forecast.stage + (f" about {forecast.released_on} (estimated)" if forecast.date_is_estimate else "")
 
 
 def main_reasons(forecast: Forecast) -> str:
     """The headline without its verdict."""
     return forecast.headline.partition(": ")[2]
+
+
+def other_reasons(forecast: Forecast) -> list[str]:
+    """Those that neither the headline nor a check says."""
+    said = {check.summary for check in forecast.readiness.checks}
+    return [each for each in forecast.readiness.reasons if each not in said and each[1:-1] not in forecast.headline]
+
+
+def checks(forecast: Forecast) -> list[Check]:
+    return sorted(forecast.readiness.checks, key=lambda check: CHECK_ORDER.index(check.name))
+
+
+def check_name(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def check_result(check: Check) -> str:
+    if check.passed is None:
+        return "cannot see" if check.name in ("start", "planned_work") else "no target"
+    return "met" if check.passed else "not met"
 
 
 def doubts(forecast: Forecast, said: Collection[Notice]) -> list[str]:

@@ -4,9 +4,10 @@ from collections import Counter
 
 from bugcurve.forecast.documents import Readiness
 from bugcurve.reports import words
+from bugcurve.reports.highlights import highlights
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import ProjectOutcome, RunResult
-from bugcurve.wording import chance, counted
+from bugcurve.wording import counted
 
 HEADERS = ("Release", "Stage", "Verdict", "Failing", "Chance", "Found", "Blockers", "To come", "Ready")
 
@@ -16,10 +17,10 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
     return [
         (
             words.subject(forecast),
-            forecast.stage,
-            forecast.readiness.verdict.replace("_", " "),
-            _failing(forecast.readiness),
-            None if forecast.readiness.probability is None else chance(forecast.readiness.probability),
+            words.stage(forecast),
+            forecast.label.lower(),
+            ", ".join(map(words.check_name, forecast.readiness.failing)) or None,
+            (chance := words.leading_chance(forecast)) and str(chance),
             forecast.found,
             forecast.open_blockers,
             f"{forecast.new_bugs.low:,}–{forecast.new_bugs.high:,}",
@@ -29,9 +30,9 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
     ]
 
 
-def _failing(readiness: Readiness) -> str | None:
-    failed = (check.name for check in readiness.checks if check.passed is False)
-    return ", ".join(failed) if readiness.verdict == "not_ready" else None
+def first_lines(outcome: ProjectOutcome) -> list[str]:
+    """The next release and the version to run, to stand above the table."""
+    return [f"{heading}: {line}" for heading, line in highlights(outcome.forecasts).lines() if not outcome.stale]
 
 
 def warnings(outcome: ProjectOutcome) -> list[str]:
@@ -47,7 +48,7 @@ def legend(result: RunResult) -> list[str]:
     if not spans:
         return []
     return [
-        "Chance: that a released version has settled, or that another's next 30 days of bugs stay within target.",
+        "Rough start: far more bugs than usual in the first 90 days after shipping.",
         f"To come: a 90% range for the new bugs in {' or '.join(spans)}.",
         "Ready: the likely day, if one is in sight. The report gives the reasons.",
     ]
@@ -56,7 +57,7 @@ def legend(result: RunResult) -> list[str]:
 def outcome_sentence(outcome: ProjectOutcome) -> str:
     if outcome.as_of is None:
         return f"{outcome.project}: failed."
-    tally = Counter(forecast.readiness.verdict.replace("_", " ") for forecast in outcome.forecasts)
+    tally = Counter(forecast.label.lower() for forecast in outcome.forecasts)
     verdicts = ", ".join(f"{count} {verdict}" for verdict, count in sorted(tally.items())) or "no forecast"
     clauses = [
         f"{outcome.project} as of {outcome.as_of}: {verdicts}",

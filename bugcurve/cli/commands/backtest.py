@@ -2,9 +2,10 @@ from typing import TYPE_CHECKING
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import ConfigOption, JsonOption, ProjectArgument, open_workspace
+from bugcurve.wording import risk
 
 if TYPE_CHECKING:
-    from bugcurve.forecast import Backtest
+    from bugcurve.forecast.backtest.documents import Backtest, Eve
 
 _QUESTIONS = {
     "released": "Released, next 90 days",
@@ -57,7 +58,12 @@ def _print_backtest(result: "Backtest") -> None:
         calls = [(method, each.called_ready, each.wrongly_ready, each.recognised) for method, each in methods]
         terminal.print_table(("Method", "Called ready", "Wrongly", "Rightly"), calls)
     if shipping := result.shipping:
-        terminal.say(
-            f"\nCould it ship? Of {shipping.releases:,} that did, {shipping.ready_day_before:,} passed the checks "
-            f"the day before, and {shipping.ready_90_days_before:,} ninety days before."
-        )
+        terminal.say(f"\nCould it ship? {shipping.summary}\n")
+        headers = ("Release", "Eve", "Verdict", "Failing", "Chance of a rough start", "Expected", "Followed", "Rough")
+        terminal.print_table(headers, map(_eve_row, shipping.eves))
+
+
+def _eve_row(eve: "Eve") -> tuple[object, ...]:
+    verdict, failing = (text.replace("_", " ") for text in (eve.verdict, ", ".join(eve.failed)))
+    chance = None if eve.rough_start_probability is None else risk(eve.rough_start_probability)
+    return eve.release, eve.day, verdict, failing or None, chance, eve.expected, eve.start, eve.rough

@@ -7,7 +7,7 @@ from typing import Literal
 
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
-from bugcurve.forecast.verdict.precedent import LEAST_BUGS
+from bugcurve.forecast.predict.precedents import LEAST_BUGS
 
 Moment = Literal["released", "unreleased", "window", "eve"]
 

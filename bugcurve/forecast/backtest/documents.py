@@ -3,8 +3,9 @@
 from datetime import date
 from typing import Literal
 
-from bugcurve.forecast.documents import Document
+from bugcurve.forecast.documents import Document, Verdict
 from bugcurve.records import Notice
+from bugcurve.wording import counted
 
 Question = Literal["released", "unreleased", "window", "first_90_days"]
 
@@ -52,12 +53,50 @@ class SettlingRecord(Document):
     """The mean squared error of the probability."""
 
 
+class Eve(Document):
+    """What was said on the day before a release shipped, and what followed."""
+
+    release: str
+    day: date
+    verdict: Verdict
+    failed: tuple[str, ...]
+    """The checks that it did not pass."""
+    rough_start_probability: float | None
+    expected: int | None
+    """The median of `first_90_days`."""
+    limit: float | None
+    start: int | None
+    """The bugs of its first 90 days. Null until they are over."""
+    rough: bool | None
+
+
 class ShippingRecord(Document):
     """How often the verdict was ready before a release that did ship."""
 
     releases: int
     ready_day_before: int
     ready_90_days_before: int
+    eves: tuple[Eve, ...] = ()
+    """Newest first."""
+
+    def rough_after(self, *, ready: bool) -> tuple[int, int]:
+        """The rough starts, and all the starts that could be judged, after a ready verdict or after any other."""
+        judged = [eve.rough for eve in self.eves if eve.rough is not None and (eve.verdict == "ready") == ready]
+        return sum(judged), len(judged)
+
+    @property
+    def summary(self) -> str:
+        passed = (
+            f"Of {counted(self.releases, 'past release')}, {self.ready_day_before:,} passed the checks the day before "
+            f"shipping, and {self.ready_90_days_before:,} ninety days before."
+        )
+        (rough, ready), (rough_otherwise, others) = self.rough_after(ready=True), self.rough_after(ready=False)
+        if not ready + others:
+            return passed
+        return (
+            f"{passed} Where the start could be judged, it was rough after {rough:,} of {ready:,} ready verdicts and "
+            f"after {rough_otherwise:,} of {others:,} others."
+        )
 
 
 class Backtest(Document):

@@ -15,6 +15,7 @@ from bugcurve.forecast.backtest.documents import (
     Backtest,
     Calls,
     CountRecord,
+    Eve,
     Question,
     SettlingRecord,
     ShippingRecord,
@@ -24,7 +25,7 @@ from bugcurve.forecast.predict.distribution import LEVELS
 from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict.precedent import FIRST_DAYS, first_90_days
+from bugcurve.forecast.predict.precedents import FIRST_DAYS, first_90_days
 from bugcurve.forecast.verdict.timing import allowance
 from bugcurve.models.curve import Array
 from bugcurve.progress import Progress, silent
@@ -174,7 +175,25 @@ def shipping_record(replays: Sequence[Replay]) -> ShippingRecord | None:
     if not pairs:
         return None
     eve, before = np.sum([[forecast.readiness.verdict == "ready" for forecast in pair] for pair in pairs], axis=0)
-    return ShippingRecord(releases=len(pairs), ready_day_before=int(eve), ready_90_days_before=int(before))
+    eves = tuple(_eve(each) for each in reversed(replays) if each.earlier)
+    return ShippingRecord(releases=len(pairs), ready_day_before=int(eve), ready_90_days_before=int(before), eves=eves)
+
+
+def _eve(replayed: Replay) -> Eve:
+    forecast, start = replayed.forecast, first_90_days(replayed.case.hindsight, replayed.case.release)
+    shipping = forecast.shipping
+    expected, rough = (shipping.first_90_days, shipping.rough_start) if shipping else (None, None)
+    return Eve(
+        release=forecast.release,
+        day=forecast.as_of,
+        verdict=forecast.readiness.verdict,
+        failed=forecast.readiness.failing,
+        rough_start_probability=rough.probability if rough else None,
+        expected=expected.median if expected else None,
+        limit=rough.limit if rough else None,
+        start=start,
+        rough=start > rough.limit if rough and start is not None else None,
+    )
 
 
 def _summary(counts: Sequence[CountRecord], settling: SettlingRecord | None) -> str:

@@ -3,12 +3,14 @@
 from typing import Literal
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast.documents import Check
+from bugcurve.forecast.documents import BugCount, Check, RoughStart
 from bugcurve.forecast.predict.distribution import Distribution
+from bugcurve.forecast.predict.precedents import FIRST_DAYS, LEAST_BUGS, LEAST_RELEASES
 from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict.precedent import Targets
-from bugcurve.wording import chance, counted, percent, sentence
+from bugcurve.forecast.verdict.planned_work import open_allowed
+from bugcurve.forecast.verdict.targets import Targets
+from bugcurve.wording import chance, counted, percent, risk, sentence
 
 Source = Literal["config", "default", "earlier_releases"]
 
@@ -26,9 +28,60 @@ def settled_check(probability: float, settings: ReadinessSettings) -> Check:
     )
 
 
-def blockers_check(view: ProjectView, blocking: int, settings: ReadinessSettings) -> Check:
-    allowed = settings.max_open_blockers
+def start_check(release: ReleaseView, rough: RoughStart | None, settings: ReadinessSettings) -> Check:
+    if rough is None:
+        lacking = (
+            f"{LEAST_BUGS} bugs found before shipping"
+            if release.found < LEAST_BUGS
+            else f"{LEAST_RELEASES} earlier versions, each with {LEAST_BUGS} bugs before it shipped and "
+            f"{FIRST_DAYS} days since"
+        )
+        return _blind("start", "confidence", f"Its start cannot be forecast: that takes {lacking}.")
+    allowed = round(1 - settings.confidence, 10)
+    return Check(
+        name="start",
+        passed=rough.probability <= allowed,
+        figure=rough.probability,
+        target=allowed,
+        setting="confidence",
+        target_source=_config_or_default("confidence", settings),
+        summary=f"The chance of a rough start is {risk(rough.probability)}; the limit is {percent(allowed)}.",
+    )
+
+
+def start_sentences(expected: BugCount, rough: RoughStart) -> str:
+    """What ready means for a version."""
+    return (
+        f"Expect about {expected.median:,} bug{'s' * (expected.median != 1)} in the first {FIRST_DAYS} days "
+        f"(usual: {rough.usual:,.0f}). The chance of a rough start, over {int(rough.limit):,}, is "
+        f"{risk(rough.probability)}."
+    )
+
+
+def planned_work_check(view: ProjectView, release: ReleaseView, settings: ReadinessSettings) -> Check:
+    setting, plan, share = "max_open_planned_share", release.plan, settings.max_open_planned_share
+    if plan is None:
+        cause = "no issue has it as its fix version or milestone"
+        if not view.sees_plans:
+            cause = f"there is no history of what was planned on {view.day}"
+        return _blind("planned_work", setting, f"Planned work cannot be seen: {cause}.")
+    return Check(
+        name="planned_work",
+        passed=plan.open <= open_allowed(plan, share),
+        figure=round(plan.open_share, 4),
+        target=share,
+        setting=setting,
+        target_source=_config_or_default(setting, settings),
+        summary=f"{plan.open:,} of {counted(len(plan), 'planned issue')} open ({plan.open_share:.0%}); "
+        f"the limit is {percent(share)}.",
+    )
+
+
+def blockers_check(view: ProjectView, release: ReleaseView, settings: ReadinessSettings) -> Check:
+    blocking, allowed = len(release.blockers), settings.max_open_blockers
     summary = f"{counted(blocking, 'blocker')} open" + (f"; the limit is {allowed:,}" if allowed else "")
+    if deferred := len(release.deferred):
+        summary += f", not counting {deferred:,} deferred to a later version"
     if not view.bugs.blocker.any():
         summary = (
             "the blocker check saw nothing: no bug here has ever been marked as a blocker. "
@@ -45,7 +98,7 @@ def blockers_check(view: ProjectView, blocking: int, settings: ReadinessSettings
     )
 
 
-def shipping_checks(
+def target_checks(
     release: ReleaseView, distribution: Distribution, settings: ReadinessSettings, usual: Targets | None
 ) -> tuple[Check, Check, Check]:
     """Rate, backlog and tested."""
@@ -79,6 +132,11 @@ def shipping_checks(
         check("backlog", "max_open_share", share, f"{percent(share)} of its bugs still open ({release.backlog:,})"),
         check("tested", "min_found", release.found, f"{counted(release.found, 'bug')} found"),
     )
+
+
+def _blind(name: Literal["start", "planned_work"], setting: str, summary: str) -> Check:
+    """A check that cannot see its data, and so does not decide."""
+    return Check(name=name, passed=None, figure=0, target=None, setting=setting, target_source=None, summary=summary)
 
 
 def _config_or_default(setting: str, settings: ReadinessSettings) -> Source:

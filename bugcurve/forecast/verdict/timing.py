@@ -8,12 +8,13 @@ from statistics import NormalDist
 import numpy as np
 import scipy
 
-from bugcurve.defects import BugDays, ProjectView, ReleaseView
+from bugcurve.defects import BugDays, Plan, ProjectView, ReleaseView
 from bugcurve.forecast.documents import ReadyDate
 from bugcurve.forecast.predict.distribution import Distribution
 from bugcurve.forecast.predict.rates import MONTH, YEAR, count_in_last
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.verdict.precedent import Targets
+from bugcurve.forecast.verdict.planned_work import chance_of_finishing, pace_of
+from bugcurve.forecast.verdict.targets import Targets
 from bugcurve.models.curve import Array
 
 _DAYS = np.r_[0, np.geomspace(3, 3 * YEAR, 24).round()]
@@ -25,7 +26,11 @@ _DAYS_TO_HALF_LEARN = 15  # how fast later forecasts come to see a rate that tod
 @dataclass(frozen=True)
 class Timing:
     chances: Array  # of having been ready by each of _DAYS
-    sight_days: int  # no date is named beyond this
+    sight_days: int = YEAR  # no date is named beyond this; before shipping, the model was fitted only months ahead
+
+    def __mul__(self, other: "Timing") -> "Timing":
+        """Of both being met, taken as independent."""
+        return Timing(self.chances * other.chances, min(self.sight_days, other.sight_days))
 
     def chance_by(self, days: int) -> float:
         return float(np.interp(days, _DAYS, self.chances))
@@ -60,13 +65,12 @@ def settling(
     return Timing(np.maximum.accumulate(settled) * cleared, sight_days=3 * YEAR)
 
 
-def passing(
+def targets_met(
     view: ProjectView,
     release: ReleaseView,
     distribution: Distribution,
     targets: Targets,
     rate_figure: float,
-    max_blockers: int,
 ) -> Timing:
     """Follows the rate, backlog and tested checks along each scenario, at each of several levels of its rate."""
     variance = np.log1p(distribution.level_variance)
@@ -86,8 +90,21 @@ def passing(
     found = release.found + so_far
     passes = slow_enough & (still_open.round() <= targets.max_open_share * found + 1e-9) & (found >= targets.min_found)
     passed = np.logical_or.accumulate(passes, axis=-1).mean(axis=(0, 1))
-    # Before shipping, the model has been fitted only 90 days ahead.
-    return Timing(passed * _blockers_cleared(view, release, max_blockers), sight_days=YEAR)
+    return Timing(passed)
+
+
+def work_done(view: ProjectView, release: ReleaseView, settings: ReadinessSettings) -> Timing:
+    """Follows the blockers and planned_work checks."""
+    cleared = Timing(_blockers_cleared(view, release, settings.max_open_blockers))
+    if release.plan is None:
+        return cleared
+    # Blockers are among the planned work, so the slower of the two decides.
+    planned = plan_finished(view, release.plan, settings.max_open_planned_share)
+    return Timing(np.minimum(cleared.chances, planned.chances))
+
+
+def plan_finished(view: ProjectView, plan: Plan, open_share: float) -> Timing:
+    return Timing(chance_of_finishing(plan, pace_of(plan, view.day.toordinal()), open_share, _DAYS))
 
 
 def _blockers_cleared(view: ProjectView, release: ReleaseView, allowed: int) -> Array:

@@ -194,6 +194,26 @@ const charts = {
     return { traces: traces.reverse(), annotations: named, xaxis, yaxis: wholeNumbers(highest) };
   },
 
+  plan(width) {
+    const { days, planned, done } = data.plan;
+    const traces = [
+      line(days, planned, { shape: "hv", color: colour("earlier") }, "<b>%{y:,}</b> planned"),
+      line(days, done, { shape: "hv" }, "<b>%{y:,}</b> done", { fill: "tozeroy", fillcolor: colour("fan-outer") }),
+    ];
+    const span = (Date.parse(days.at(-1)) - Date.parse(days[0])) / DAY;
+    const ahead = data.markers.filter(({ own, day }) => own && day >= days[0] && day <= addDays(days.at(-1), span));
+    const room = Math.ceil((span * 3 * MARKER_LABEL_GAP) / width);
+    const last = [days.at(-1), ...ahead.map(({ day }) => addDays(day, room))].sort().at(-1);
+    return {
+      traces,
+      shapes: ahead.map(({ day }) => upright(day, "muted", "dot")),
+      annotations: ahead.map(({ day, name }) => note(shortened(name), { x: day, ...UPRIGHT, y: 0.03, yanchor: "bottom" })),
+      xaxis: { range: [days[0], last] },
+      yaxis: wholeNumbers(Math.max(...planned)),
+      dated: true,
+    };
+  },
+
   chance() {
     const marker = { size: data.history.days.length > 40 ? 3 : 6, color: colour("accent") };
     const traces = stages().map(({ days, probability, notes }) =>

@@ -1,0 +1,82 @@
+"""What a project's page, table and badge begin with: the release to ship next, and the version to run."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from bugcurve.defects.versions import parse_version
+from bugcurve.forecast.documents import Forecast
+from bugcurve.reports import words
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Highlights:
+    next: Forecast | None
+    settled: Forecast | None  # the highest version that has
+    newer: list[Forecast]  # the shipped ones above it, highest first
+
+    def lines(self) -> Iterator[tuple[str, str]]:
+        """Pairs of a heading and a sentence."""
+        if self.next:
+            yield "Next release", f"{words.subject(self.next)}. {self.next.headline}"
+        if self.settled:
+            yield "Newest that has settled", f"{self.settled.release}, released {_released(self.settled)}."
+        elif self.newer:
+            yield "Newest that has settled", "None is known to have."
+        if self.newer:
+            more = len(self.newer) - _MOST_NAMED
+            named = [f"{each.release} {_prospect(each)}" for each in self.newer[:_MOST_NAMED]]
+            yield "Newer" if self.settled else "Newest", "; ".join(named) + (f"; and {more} more." if more > 0 else ".")
+
+
+def highlights(forecasts: Sequence[Forecast]) -> Highlights:
+    own = _main_product(forecasts)
+    coming = [each for each in own if each.stage in ("unreleased", "current")]
+    shipped = [each for each in own if each.stage == "released"]
+    finals = sorted([each for each in shipped if _is_final(each)] or shipped, key=_height, reverse=True)
+    settled = next((each for each in finals if each.readiness.verdict == "ready"), None)
+    newer = finals[: finals.index(settled)] if settled else finals
+    return Highlights(min(coming, key=_nearness, default=None), settled, newer)
+
+
+def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
+    """One tracker can hold several products, and sprints. The main one has most bugs."""
+    products = [(version := parse_version(each.release)) and version.product for each in forecasts]
+    bugs: Counter[str | None] = Counter()
+    for product, each in zip(products, forecasts, strict=True):
+        bugs[product] += each.found
+    return [each for product, each in zip(products, forecasts, strict=True) if product == bugs.most_common(1)[0][0]]
+
+
+def _is_final(forecast: Forecast) -> bool:
+    version = parse_version(forecast.release)
+    return version is None or version.is_final
+
+
+def _height(forecast: Forecast) -> tuple[tuple[int, ...], date]:
+    version = parse_version(forecast.release)
+    return version.numbers if version else (), forecast.released_on or date.min
+
+
+def _nearness(forecast: Forecast) -> tuple[date, float, int]:
+    """The one that is planned soonest, or else the one most worked on."""
+    is_planned = forecast.planned_for is not None and forecast.planned_for >= forecast.as_of
+    work = forecast.shipping.planned_work if forecast.shipping else None
+    activity = forecast.last_30_days + (work.closed_per_week * 30 / 7 if work else 0)
+    return forecast.planned_for if forecast.planned_for and is_planned else date.max, -activity, -forecast.found
+
+
+def _released(forecast: Forecast) -> str:
+    return f"{'about' if forecast.date_is_estimate else 'on'} {forecast.released_on}"
+
+
+def _prospect(forecast: Forecast) -> str:
+    readiness = forecast.readiness
+    if readiness.verdict == "unknown":
+        return "cannot be judged yet"
+    if readiness.failing == ("blockers",):
+        return "has an open blocker"
+    return f"should settle around {readiness.ready_date.median}" if readiness.ready_date else "is far from settling"
