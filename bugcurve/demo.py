@@ -51,6 +51,7 @@ _VERSIONS = (
     _Version("2.1.1", -12, 0, 30, 60),  # too little data
     _Version("3.0.0", 45, 110, 0, 60),  # unreleased
 )
+_PLANNED_ISSUES = 70  # for the unreleased version
 
 
 @contextmanager
@@ -113,7 +114,29 @@ def _issues(last_day: date) -> Iterator[dict[str, object]]:
             "created": last_day + timedelta(opened),
             "resolved": last_day + timedelta(closed) if is_closed else "",
             "affects_versions": version,
+            "fix_versions": "",
             "components": random.choice(_COMPONENTS, p=popularity / popularity.sum()),
+        }
+    yield from _planned_work(last_day, number + 1, random)
+
+
+def _planned_work(last_day: date, first_number: int, random: np.random.Generator) -> Iterator[dict[str, object]]:
+    """Most was planned at the outset, and it is being done at an even pace."""
+    coming = _VERSIONS[-1]
+    began = coming.ships - _TESTING_DAYS
+    for number in range(first_number, first_number + _PLANNED_ISSUES):
+        opened = min(began + int(random.exponential(15)), 0)
+        closed = int(random.integers(opened, coming.ships - 10))
+        yield {
+            "key": f"SIM-{number}",
+            "summary": f"Simulated improvement {number}",
+            "type": "Improvement",
+            "status": "Closed" if closed <= 0 else "Open",
+            "resolution": "Fixed" if closed <= 0 else "",
+            "priority": "Major",
+            "created": last_day + timedelta(opened),
+            "resolved": last_day + timedelta(closed) if closed <= 0 else "",
+            "fix_versions": coming.name,
         }
 
 

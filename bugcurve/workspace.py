@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from bugcurve.config import Config, load_config
 from bugcurve.days import as_day, day_or_none
-from bugcurve.defects import BinSize, Counts, count_release
+from bugcurve.defects import BinSize, Bug, Counts, count_release, list_bugs
 from bugcurve.progress import Progress, silent
 from bugcurve.steps.project import Project
 from bugcurve.steps.status import ProjectStatus, project_status
@@ -72,6 +72,12 @@ class Workspace:
         observation = stored.observation()
         view = observation.view(day_or_none(as_of))
         return count_release(project, view, observation.ledger.resolve(release), bin, observation.notices)
+
+    def bugs(self, project: str, release: str | None = None, as_of: date | str | None = None) -> list[Bug]:
+        """The bugs that count for a release, or all the project's, oldest first."""
+        observation = self.project(project).observation()
+        name = None if release is None else observation.ledger.resolve(release)
+        return list_bugs(observation.view(day_or_none(as_of)), name)
 
     def forecast(
         self, project: str, release: str, as_of: date | str | None = None, horizon_days: int | None = None

@@ -16,7 +16,7 @@ from bugcurve.version import __version__
 COMMANDS = (
     *("demo", "add"),
     *("run", "serve", "backfill", "sync", "report", "status"),
-    *("forecast", "counts", "backtest"),
+    *("forecast", "counts", "bugs", "backtest"),
     *("fit", "compare", "gsrm", "survival"),
 )
 

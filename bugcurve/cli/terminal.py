@@ -13,10 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from bugcurve.progress import Progress
-from bugcurve.wording import figure, visible
+from bugcurve.reports.blocks import Block, Line, cell
+from bugcurve.wording import visible
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 _WIDTH_WHEN_PIPED = 200
+_STYLES = {"": "", "heading": "bold", "ready": "bold green", "not_ready": "bold red", "unknown": "bold yellow"}
 
 
 def plain(value: object) -> str:
@@ -56,16 +58,17 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
         numeric = bool(filled) and all(isinstance(value, int | float) for value in filled)
         table.add_column(Text(plain(header)), justify="right" if numeric else "left", overflow="fold")
     for row in body:
-        table.add_row(*(Text(_cell(value)) for value in row))
+        table.add_row(*(Text(cell(value)) for value in row))
     _console().print(table)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return figure(value)
-    return "-" if value is None else plain(value)
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Line):
+            say(plain(block.text), _STYLES[block.tone])
+        else:
+            say()
+            print_table(block.headers, block.rows)
 
 
 @contextmanager

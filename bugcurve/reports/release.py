@@ -97,7 +97,7 @@ def _history(rows: Sequence[Row], now: Forecast) -> dict[str, object]:
     labels = [verdict_label(row.verdict, row.stage, now.readiness.checks) for row in rows]
     return {
         "days": [row.as_of for row in rows],
-        "probability": [getattr(row, chance) if row.stage == now.stage else None for row in rows],
+        "probability": [getattr(row, chance, None) if row.stage == now.stage else None for row in rows],
         "notes": [label + " (backfilled)" * row.backfilled for label, row in zip(labels, rows, strict=True)],
         "stages": [row.stage for row in rows],
         **{level: [getattr(row, f"new_bugs_{level}") for row in rows] for level in ("p05", "p50", "p95")},
