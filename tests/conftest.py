@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 import uuid
 from collections import Counter
 from dataclasses import dataclass
@@ -29,6 +30,26 @@ def pytest_terminal_summary(terminalreporter):
 def no_settings_from_the_shell(monkeypatch):
     for name in ("BUGCURVE_CONFIG", "BUGCURVE_DATABASE", "GITHUB_TOKEN", "JIRA_TOKEN", "JIRA_EMAIL"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def dead_proxy():
+    """A port of our own on which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{reserved.getsockname()[1]}"
+
+
+@pytest.fixture(autouse=True)
+def no_other_host(monkeypatch, dead_proxy):
+    """`add` looks at the tracker that it is given, so a real address in a test must lead nowhere."""
+    for name, value in {
+        "http_proxy": dead_proxy,
+        "https_proxy": dead_proxy,
+        "no_proxy": "127.0.0.1,localhost,::1",
+    }.items():
+        monkeypatch.setenv(name, value)
+        monkeypatch.setenv(name.upper(), value)
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,7 @@
 """A project's status badge."""
 
 import unicodedata
-from datetime import date
 
-from bugcurve.forecast.documents import Forecast
 from bugcurve.reports import words
 from bugcurve.reports.highlights import highlights
 from bugcurve.reports.rendering import render

@@ -8,7 +8,6 @@ from typing import Any
 from bugcurve.defects import funnel_rows
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast, verdict_label
-from bugcurve.reports import words
 from bugcurve.reports.rendering import render
 from bugcurve.reports.standing import Standing
 from bugcurve.reports.surroundings import Surroundings, course

@@ -49,7 +49,12 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False, "default": str}
     filters = (words.day, words.number, counted, percent, chance, risk, file_name, web_link)
     templates.filters |= {each.__name__: each for each in filters} | {"with_code": _with_code}
-    templates.globals |= {"words": words, "verdict_label": verdict_label, "version": __version__, "generator_tag": Markup(GENERATOR_TAG)}
+    templates.globals |= {
+        "words": words,
+        "verdict_label": verdict_label,
+        "version": __version__,
+        "generator_tag": Markup(GENERATOR_TAG),
+    }
     return templates
 
 

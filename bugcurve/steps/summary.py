@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from bugcurve.forecast.documents import Readiness
 from bugcurve.reports import words
 from bugcurve.reports.highlights import highlights
 from bugcurve.steps.backfill import BackfillResult

@@ -25,7 +25,7 @@ def workspace(tmp_path):
 def test_one_release_in_detail(cli, workspace):
     shown = cli("forecast", "app", "--release", "2.0")
     assert shown.code == 0
-    for text in ("Not ready: 15 bugs in the last 30 days", "[b]\\x1b[2Jloss", "The papers' answer", "days old"):
+    for text in ("Still settling: 15 bugs in the last 30 days", "[b]\\x1b[2Jloss", "The papers' answer", "days old"):
         assert text in shown.stdout
     assert "Fix rate" in cli("forecast", "app", "--release", "3.0").stdout
 
@@ -40,7 +40,11 @@ def test_json_is_what_python_gets(cli, workspace):
 def test_without_a_release_all_current_ones_are_listed(cli, workspace):
     verdicts = {each["release"]: each["readiness"]["verdict"] for each in cli("forecast", "app", "--json").json}
     assert verdicts == {"1.0": "ready", "2.0": "not_ready", "3.0": "not_ready"}
-    assert cli("forecast", "app").stdout.count("not ready") == 2
+    heading, coming, settled, newer, *table = cli("forecast", "app").stdout.splitlines()
+    assert coming.startswith("Next release: 3.0. Not ready: ")
+    assert settled == "Newest that has settled: 1.0, released on 2020-01-01."
+    assert newer.startswith("Newer: 2.0 ")
+    assert [(" not ready " in row, " still settling " in row) for row in table[-3:]] == [(1, 0), (0, 1), (0, 0)]
 
 
 @pytest.mark.parametrize(

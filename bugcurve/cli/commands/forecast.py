@@ -1,11 +1,9 @@
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
-from bugcurve.wording import chance, counted
 
 NOT_READY = 3
 

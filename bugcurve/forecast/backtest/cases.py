@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from typing import Literal
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.forecast.predict.rates import MONTH, count_in_last
 from bugcurve.forecast.predict.precedents import LEAST_BUGS
+from bugcurve.forecast.predict.rates import MONTH, count_in_last
 
 Moment = Literal["released", "unreleased", "window", "eve"]
 

@@ -22,10 +22,10 @@ from bugcurve.forecast.backtest.documents import (
 )
 from bugcurve.forecast.documents import SCHEMA_VERSION, BugCount, Forecast
 from bugcurve.forecast.predict.distribution import LEVELS
+from bugcurve.forecast.predict.precedents import FIRST_DAYS, first_90_days
 from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.forecast.predict.precedents import FIRST_DAYS, first_90_days
 from bugcurve.forecast.verdict.timing import allowance
 from bugcurve.models.curve import Array
 from bugcurve.progress import Progress, silent

@@ -1,7 +1,8 @@
 """A version's start: the bugs of its first 90 days, if it shipped today.
 
 log(1 + start) is logistic. It is centred on the precedents' mean, moved by how much busier the version and its project
-are than they were, and wider where the precedents disagree. `python -m benchmarks.calibrate.shipping` learns the weights.
+are than they were, and wider where the precedents disagree.
+`python -m benchmarks.calibrate.shipping DATA_DIR` learns the weights.
 """
 
 import math
