@@ -40,7 +40,7 @@ def test_json_is_what_python_gets(cli, workspace):
 def test_without_a_release_all_current_ones_are_listed(cli, workspace):
     verdicts = {each["release"]: each["readiness"]["verdict"] for each in cli("forecast", "app", "--json").json}
     assert verdicts == {"1.0": "ready", "2.0": "not_ready", "3.0": "not_ready"}
-    heading, coming, settled, newer, *table = cli("forecast", "app").stdout.splitlines()
+    _, coming, settled, newer, *table = cli("forecast", "app").stdout.strip().splitlines()
     assert coming.startswith("Next release: 3.0. Not ready: ")
     assert settled == "Newest that has settled: 1.0, released on 2020-01-01."
     assert newer.startswith("Newer: 2.0 ")

@@ -25,7 +25,7 @@ def test_a_fading_project_is_forecast_better_than_by_its_recent_rate():
     assert {name: record.cases for name, record in records.items()} == {
         "released": 26,
         "unreleased": 15,
-        "first_90_days": 3,
+        "first_90_days": 2,
     }
     assert records["released"].error_vs_baseline < 1
     assert (result.shipping.releases, result.shipping.ready_day_before, result.shipping.ready_90_days_before) == (
@@ -34,6 +34,21 @@ def test_a_fading_project_is_forecast_better_than_by_its_recent_rate():
         0,
     )
     assert "26 past forecasts" in result.summary
+
+
+def test_each_past_eve_is_shown_with_what_followed():
+    issues, shipped = release_train(6)
+    shipping = run(ledger(issues + bugs("5.0", np.full(100, 1089)), shipped), 1288).shipping
+    eves = {eve.release: eve for eve in shipping.eves}
+    assert [*eves] == ["6.0", "5.0", "4.0", "3.0", "2.0", "1.0"]
+    assert [(eve.verdict, eve.rough) for eve in shipping.eves[:4]] == [
+        ("ready", None),
+        ("ready", True),
+        ("ready", False),
+        ("unknown", None),
+    ]
+    assert eves["5.0"].start > 100 > eves["5.0"].limit > eves["5.0"].expected
+    assert "rough after 1 of 2 ready verdicts and after 0 of 0 others" in shipping.summary
 
 
 def test_a_wrong_ready_call_is_counted():

@@ -122,7 +122,7 @@ def test_a_blocker_blocks_until_it_is_moved_to_the_next_version():
 
 
 def test_loose_default_targets_alone_never_make_a_version_ready():
-    issues, shipped = [*ISSUES, *bugs("3.1", range(600, 640))], SHIPPED | {"3.1": 640}
+    issues, shipped = [*ISSUES, *bugs("3.1", range(520, 640, 3))], SHIPPED | {"3.1": 640}
     assert "have been out for 90 days" in forecast(ledger(issues, shipped), "3.1", 639).headline
     assert forecast(ledger(issues, shipped), "3.1", 639, max_new_bugs=99).readiness.verdict == "ready"
 

@@ -117,7 +117,7 @@ def test_an_old_export_keeps_its_verdicts_and_shows_its_age(tmp_path):
     with published(tmp_path, {"app": write_export(tmp_path, bugs, {"1.0": "2020-01-01"})}) as workspace:
         assert verdicts(workspace) == {"1.0": "not_ready"}
         assert "Its verdicts describe 31\u00a0Jan\u00a02020, not today." in text(workspace, "index.html")
-        assert "not ready · 2020-01-31" in text(workspace, "app/badge.svg")
+        assert "still settling · 2020-01-31" in text(workspace, "app/badge.svg")
 
 
 def test_checks_that_prove_nothing_are_not_shown_as_findings(tmp_path):
@@ -173,7 +173,7 @@ def test_a_project_taken_out_of_the_config_takes_only_its_own_files_along(live, 
 def test_stored_forecasts_are_still_published_after_the_source_was_changed(live, jira, tmp_path):
     with Workspace.open(write_config(tmp_path, {"app": jira.settings(key="OTHER")})) as workspace:
         workspace.publish()
-        assert "Not ready" in text(workspace, "app/2.0.html")
+        assert "Still settling" in text(workspace, "app/2.0.html")
 
 
 def test_the_report_command_rebuilds_what_was_deleted(live, cli):
