@@ -39,7 +39,7 @@ def choose_for_issues(
 ) -> Choice:
     if project.rules.attribution or facts.names_versions:
         return Choice()
-    is_bug = Classifier(project.rules, facts.labels_declare_bugs).is_bug
+    is_bug = Classifier(project.rules, facts.labels_declare_bugs, facts.translations).is_bug
     bugs = sorted(filter(is_bug, issues), key=lambda bug: bug.created)
     recent = sum(bugs[-1].created - bug.created <= _RECENT for bug in bugs[-_MOST_BUGS:])
     if recent < _FEWEST_BUGS:

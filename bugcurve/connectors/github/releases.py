@@ -126,7 +126,9 @@ class ReleaseFinder:
     def _published(self, rows: list[dict[str, Any]]) -> list[Release]:
         releases = {release.name: release for row in rows if (release := release_from(row))}
         dated = [row for row in rows if release_from(row) and row["created_at"] and row["published_at"]]
-        times = {row["tag_name"]: (parse_timestamp(row["created_at"]), parse_timestamp(row["published_at"])) for row in dated}
+        times = {
+            row["tag_name"]: (parse_timestamp(row["created_at"]), parse_timestamp(row["published_at"])) for row in dated
+        }
         late = [name for name, own in times.items() if _is_retrospective(*own, times.values())]
         for name in late:
             releases[name] = replace(releases[name], moment=times[name][0])

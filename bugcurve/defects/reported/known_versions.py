@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, timedelta
 from enum import IntEnum
 
-from bugcurve.defects.reported.context import Build
+from bugcurve.defects.reported.builds import Build
 from bugcurve.defects.reported.release_names import Numbers, ReleaseNames, padded
 
 _RECENT = timedelta(days=550)

@@ -3,8 +3,9 @@
 import re
 from functools import lru_cache
 
+from bugcurve.defects.reported.builds import build_of
 from bugcurve.defects.reported.clues import Clue
-from bugcurve.defects.reported.context import Mark, build_of
+from bugcurve.defects.reported.context import Mark
 from bugcurve.defects.reported.words import VERSION_WORDS, checksum, words_in
 
 _LABEL = re.compile(

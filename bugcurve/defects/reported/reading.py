@@ -11,8 +11,9 @@ from datetime import UTC
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
+from bugcurve.defects.reported.builds import Build
 from bugcurve.defects.reported.clues import Clue, parse_clue
-from bugcurve.defects.reported.context import Build, Mark
+from bugcurve.defects.reported.context import Mark
 from bugcurve.defects.reported.known_versions import Fit, KnownVersions, Match
 from bugcurve.defects.reported.labels import label_clue
 from bugcurve.defects.reported.product import Means, Product

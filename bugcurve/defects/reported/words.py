@@ -5,22 +5,22 @@ from functools import lru_cache
 from zlib import crc32
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-VERSION_WORDS = _set(
+VERSION_WORDS = word_set(
     "version versions ver release releases build versión versão versione версия 版本 版本号 バージョン"
 )
 # These say nothing about what is versioned.
-FILLER = VERSION_WORDS | _set(
+FILLER = VERSION_WORDS | word_set(
     """v is was are am be the a an my your our its this that latest current currently newest recent stable official
     installed running run used using use tested affected affects reported exact full number numbers tag tagged
     nightly dev devel development master main branch head commit revision hash sha git channel lts beta insiders
     insider preview canary info information details output s"""
 )
 # These end the name of a thing: "crashes in 1.2" has none.
-GRAMMAR = _set(
+GRAMMAR = word_set(
     """i we you it they he she me in on at to of for from with without by since after under as and or but if when while
     also still too even both only then than so not no yes have has had do does did can could will would m ve t
     what which where how here there now just tried try see seen found reproduced reproducible happens occurs
@@ -28,7 +28,7 @@ GRAMMAR = _set(
     testing trying out up get got getting like into over again same new old im ive ran"""
 )
 # In a question, these too leave it a question about the project itself.
-QUESTION_FILLER = _set(
+QUESTION_FILLER = word_set(
     """please provide paste specify enter select include tell us give report issue issues bug bugs problem error
     affect impacted occur occurred happen happened observed observe encounter encountered experience experiencing
     experienced reproduce reproduces seeing noticed detected first present appears appear broken failing
@@ -36,14 +36,14 @@ QUESTION_FILLER = _set(
     environment system platform setup other relevant applicable known possible required optional string id
     exactly specific source following result get got were any all these regression"""
 )
-ENVIRONMENT_WORDS = _set("environment env setup system info information configuration about diagnostics doctor")
+ENVIRONMENT_WORDS = word_set("environment env setup system info information configuration about diagnostics doctor")
 # A question with one of these wants some other version than the one that has the bug.
-NOT_RUN_WORDS = _set(
+NOT_RUN_WORDS = word_set(
     """last previous previously prior earlier older working worked works good fix fixed fixes target targeted planned
     expected desired backport milestone minimum"""
 )
 # What reporters list beside their version. One of these is read only if it is, or proves to be, the project itself.
-SURROUNDINGS = _set(
+SURROUNDINGS = word_set(
     """os operating distribution distro kernel linux ubuntu debian fedora centos rhel redhat arch manjaro mint alpine
     nixos gentoo opensuse suse freebsd openbsd netbsd darwin mac macos osx x windows win wsl android ios ipados
     browser chrome chromium firefox safari edge opera smartphone device driver firmware cuda cudnn rocm gpu cpu

@@ -1,36 +1,42 @@
-"""A Markdown body as headings and the text under each, without its comments."""
+"""The heading that a place in a Markdown body comes under, and the body without its comments."""
 
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 
 from bugcurve.defects.reported.words import asks_for_version, words_in
 
 _LONGEST_HEADING = 90
 _WORDS_IN_A_LABEL = 4  # a longer line in bold is someone's sentence, unless it asks for a version
-_MAY_START_SECTION = re.compile(r"\n {0,4}((?:#{1,6}[ \t]|```|~~~|\*\*|<summary>|(?:\d\. +)?Wh(?:at|ich) )[^\n]*)")
-_QUESTION = re.compile(r"(?:\d\. +)?Wh(?:at|ich) .*\?\W*")
+# The greedy start makes it search backwards, and in a form the heading is just above its answer.
+_LAST_CANDIDATE = re.compile(r"(?s:.*)\n {0,4}((?:#{1,6}[ \t]|\*\*|<summary>|(?:\d\. )?Wh(?:at|ich) )[^\n]{0,300}+)\n")
+_QUESTION = re.compile(r"(?:\d\. )?Wh(?:at|ich) .*\?\W*")
 _QUESTION_IN_COMMENT = re.compile(r"[-\s]{0,9}(Wh(?:at|ich) version of [^\n,?]{1,60})")
 _EXAMPLE = re.compile(r"[(\[][^()\[\]]*\d\.\d[^()\[\]]*[)\]]")
 _NUMBER = re.compile(r"\d\.\d")
 _MARKUP = re.compile(r"</?\w+>|^\w+>|\w+://\S+|[*`|#]|^\W*\d\. ")
 
 
-def sections(body: str) -> Iterator[tuple[str, str, bool]]:
-    """Each piece of text, with its heading and whether it is in a block of code."""
-    pieces = _MAY_START_SECTION.split(f"\n{_without_comments(body) if '<!--' in body else body}")
-    heading, in_code = "", False
-    yield heading, pieces[0], in_code
-    for line, text in zip(pieces[1::2], pieces[2::2], strict=True):
-        if line[0] in "`~":
-            in_code ^= line.count(line[:3]) == 1
-            text = line + text
-        # A form's own headings end a block that its reporter left open.
-        elif (not in_code or line.startswith("###")) and (found := _heading(line[:300])) is not None:
-            heading, in_code = found, False
-        else:
-            text = line + text
-        yield heading, text, in_code
+def last_heading(body: str, start: int, end: int, in_code: bool) -> tuple[str | None, int, bool]:
+    """The last heading between two places, where it ends, and whether `end` is in a block of code.
+
+    `in_code` is that of `start`. None if there is no heading.
+    """
+    limit = end
+    fences_below = 0  # between the candidate and `end`
+    fences = None  # between `start` and `end`
+    while found := _LAST_CANDIDATE.match(body, start, limit):
+        line, begins = found[1], found.start(1)
+        fences_below += body.count("```", begins, limit)
+        limit = begins
+        if (heading := _heading(line)) is None:
+            continue
+        # In code "# x" is a comment, but a form's own headings end a block that its reporter left open.
+        if not line.startswith("###"):
+            fences = body.count("```", start, end) if fences is None else fences
+            if (in_code + fences - fences_below) % 2:
+                continue
+        return heading, found.end(1), fences_below % 2 == 1
+    return None, start, (in_code + body.count("```", start, end)) % 2 == 1
 
 
 def as_label(text: str) -> str:
@@ -55,13 +61,13 @@ def _heading(line: str) -> str | None:
     return ""
 
 
-def _without_comments(body: str) -> str:
+def without_comments(body: str) -> str:
     """Some templates ask their question in a comment, which then stays as a heading."""
     first, *rest = body.split("<!--")
     kept = [first]
     for piece in rest:
         comment, closed, shown = piece.partition("-->")
-        if not closed:  # its end was deleted with the template's text, so the next form's heading stands in
+        if not closed:  # its end was deleted with the template's text, so the next heading stands in for it
             shown = "".join(piece.partition("\n#")[1:])
         elif question := _QUESTION_IN_COMMENT.match(comment):
             kept.append(f"\n### {question[1]}\n")
