@@ -1,15 +1,17 @@
 """Find and read `bugcurve.toml`."""
 
 import os
+import shutil
 import tomllib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cronsim import CronSim, CronSimError
-from pydantic import ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator
 
 from bugcurve.connectors import SOURCES, SourceSettings, settings_class
 from bugcurve.defects import CountingRules
@@ -30,11 +32,19 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 
 class Locations(Settings):
     database: Name = "sqlite:///bugcurve.db"
+    """A sqlite:/// or postgresql:// URL; BUGCURVE_DATABASE overrides it."""
     output: ConfigPath = Path("reports")
+    """The folder for the report and the other published files."""
+
+
+class Retention(Settings):
+    keep_daily_days: int | None = Field(default=None, ge=1)
+    """Thin forecasts older than this many days to one a week; at the top of the file it holds for every project."""
 
 
 class Schedule(Settings):
     schedule: str = "0 2 * * *"
+    """When `bugcurve serve` runs the project, as cron, in the project's time zone."""
 
     @field_validator("schedule")
     @classmethod
@@ -55,6 +65,16 @@ class ProjectConfig:
     rules: CountingRules
     readiness: ReadinessSettings
     schedule: str
+    keep_daily_days: int | None = None
+
+
+@dataclass(frozen=True)
+class BrokenProject:
+    """A table with a mistake in it. Its runs fail, on its own schedule if that much can be read."""
+
+    error: str
+    schedule: str
+    timezone: str
 
 
 @dataclass(frozen=True)
@@ -63,8 +83,30 @@ class Config:
     database: str
     output: Path
     projects: Mapping[str, ProjectConfig]
+    broken: Mapping[str, BrokenProject] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """Of every project, the broken ones included."""
+        return [*self.projects, *self.broken]
+
+    @property
+    def schedules(self) -> dict[str, tuple[str, str]]:
+        """Every project's cron schedule and time zone."""
+        sound = {name: (each.schedule, each.rules.timezone) for name, each in self.projects.items()}
+        return sound | {name: (each.schedule, each.timezone) for name, each in self.broken.items()}
+
+    def chosen(self, names: Iterable[str] | None) -> list[str]:
+        """`names`, which may be of broken projects but not of unknown ones. By default all."""
+        return [name if name in self.broken else self.project(name).name for name in dict.fromkeys(names or self.names)]
+
+    def require_sound(self, names: Collection[str]) -> None:
+        """If every one of `names` is broken, that is bad input and not a failure among successes."""
+        if names and all(name in self.broken for name in names):
+            raise InputError("\n".join(self.broken[name].error for name in names))
 
     def project(self, name: str) -> ProjectConfig:
+        self.require_sound([name])
         if name not in self.projects:
             known = f" It has: {', '.join(self.projects)}." if self.projects else " Add one with `bugcurve add URL`."
             raise InputError(f"{self.path} has no project {name!r}.{did_you_mean(name, self.projects) or known}")
@@ -94,41 +136,89 @@ def read_config_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def write_config_text(path: Path, text: str) -> None:
+    """In one step, since `serve` may be reading it."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(text.encode())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(f"Cannot write {path}: {error.strerror}. Name another config with --config.") from None
+
+
 def load_config(given: str | Path | None = None) -> Config:
+    """A mistake in one project's table stops only what needs that project."""
+    config = load_config_leniently(given)
+    config.require_sound(config.names)
+    return config
+
+
+def load_config_leniently(given: str | Path | None = None) -> Config:
+    """Even if every project is broken, for the commands that must show that they are."""
     path = config_path(given)
-    return parse_config(read_config_text(path), path)
+    return _parse(read_config_text(path), path)
 
 
 def parse_config(text: str, path: Path) -> Config:
+    """Refuses any mistake."""
+    config = _parse(text, path)
+    config.require_sound(config.broken)
+    return config
+
+
+def _parse(text: str, path: Path) -> Config:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hints = "".join(hint for marks, hint in _TOML_HINTS.items() if any(mark in text for mark in marks))
         raise InputError(f"{path} is not valid TOML: {error}.{hints}") from None
-    _refuse_unknown_keys(document, [*Locations.model_fields, "projects"], path, "")
+    _refuse_unknown_keys(document, [*Locations.model_fields, *Retention.model_fields, "projects"], path, "")
     locations = _validated(Locations, document, path, "")
     tables = document.get("projects", {})
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
         raise InputError(f"{path}: each project needs a table of its own, headed [projects.NAME].")
+    for_all = _validated(Retention, document, path, "").model_dump(exclude_none=True)
+    projects, broken = {}, {}
+    for name, table in tables.items():
+        if not name.strip() or not name.isprintable():
+            raise InputError(f"{path}: {name!r} cannot name a project. Use printable text.")
+        try:
+            projects[name] = _project(name, for_all | table, path)
+        except InputError as error:
+            broken[name] = _broken(error, table)
     return Config(
         path=path,
         database=os.environ.get("BUGCURVE_DATABASE") or locations.database,
         output=path.parent / locations.output,
-        projects={name: _project(name, table, path) for name, table in tables.items()},
+        projects=projects,
+        broken=broken,
     )
+
+
+def _broken(error: InputError, table: dict[str, Any]) -> BrokenProject:
+    schedule, timezone = Schedule().schedule, CountingRules().timezone
+    with suppress(ValidationError):
+        schedule = Schedule(schedule=table.get("schedule", schedule)).schedule
+    with suppress(ValidationError):
+        timezone = CountingRules(timezone=table.get("timezone", timezone)).timezone
+    return BrokenProject(str(error), schedule, timezone)
 
 
 def _project(name: str, table: dict[str, Any], path: Path) -> ProjectConfig:
     prefix = f"projects.{name}."
-    if not name.strip() or not name.isprintable():
-        raise InputError(f"{path}: {name!r} cannot name a project. Use printable text.")
     kind = table.get("source")
     if not isinstance(kind, str) or kind not in SOURCES:
         misspelt_key = "source" not in table and did_you_mean("source", table)
         hint = " Check the spelling of the key." if misspelt_key else did_you_mean(str(kind or ""), SOURCES)
         raise InputError(f"{path}: {prefix}source must be one of {', '.join(map(repr, SOURCES))}.{hint}")
     source = settings_class(kind)
-    owners = (source, CountingRules, ReadinessSettings, Schedule)
+    owners = (source, CountingRules, ReadinessSettings, Schedule, Retention)
     _refuse_unknown_keys(table, [key for owner in owners for key in owner.model_fields], path, prefix)
     return ProjectConfig(
         name=name,
@@ -136,6 +226,7 @@ def _project(name: str, table: dict[str, Any], path: Path) -> ProjectConfig:
         rules=_validated(CountingRules, table, path, prefix),
         readiness=_validated(ReadinessSettings, table, path, prefix),
         schedule=_validated(Schedule, table, path, prefix).schedule,
+        keep_daily_days=_validated(Retention, table, path, prefix).keep_daily_days,
     )
 
 

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import sqlalchemy as sa
 
-from bugcurve.config import load_config
+from bugcurve.config import load_config_leniently
 from bugcurve.steps.nightly import run_projects
 from bugcurve.storage import Database
 from bugcurve.storage.schema import metadata
@@ -42,7 +42,7 @@ def tracked(tracker, today=TODAY, settled="1.0", **settings):
 
 
 def opened(config_path):
-    config = load_config(config_path)
+    config = load_config_leniently(config_path)
     return config, closing(Database(config.database, config.path.parent))
 
 
@@ -50,7 +50,7 @@ def run_steps(config_path, **options):
     """A run of every project, without Prefect."""
     config, opening = opened(config_path)
     with opening as database:
-        return run_projects(config, database, [*config.projects], **options)
+        return run_projects(config, database, config.names, **options)
 
 
 def query(config_path, sql):
@@ -74,7 +74,9 @@ def tables(config_path, *names, without=()):
 
 
 def stored_forecasts(config_path):
-    return tables(config_path, "forecasts", without=["made_at"])["forecasts"]
+    held = tables(config_path, "forecasts", "forecast_settings", without=["made_at"])
+    settings = {row["id"]: row["settings"] for row in held["forecast_settings"]}
+    return [row | {"settings": settings[row["settings_id"]]} for row in held["forecasts"]]
 
 
 def eventually(check, seconds=180):

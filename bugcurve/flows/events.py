@@ -8,7 +8,7 @@ from prefect.events.clients import get_events_client
 from prefect.runtime import flow_run
 
 from bugcurve.flows.names import slug
-from bugcurve.steps.changes import Change
+from bugcurve.steps.announce import Change
 
 
 def emit_changes(changes: Sequence[Change]) -> None:

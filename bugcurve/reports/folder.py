@@ -51,6 +51,9 @@ class OutputFolder:
     def unchanged(self) -> int:
         return len(self._current) - len(self.written)
 
+    def has_published(self, prefix: str, suffix: str) -> bool:
+        return any(path.startswith(prefix) and path.endswith(suffix) for path in self._known)
+
     def put(
         self, path: str, render: Callable[[], str | bytes], stamp: str = "", content: Callable[[], str] = str
     ) -> None:
@@ -116,6 +119,10 @@ def publishing(root: Path) -> Iterator[OutputFolder]:
             f"Cannot publish to {error.filename or root}: {error.strerror}. "
             "Check the folder's permissions and free space, or set `output` in the config to another folder."
         ) from None
+
+
+def published_files(root: Path) -> set[str]:
+    return {*_read_manifest(root / _MANIFEST)}
 
 
 def _read(path: Path) -> bytes | None:

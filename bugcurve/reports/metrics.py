@@ -1,4 +1,4 @@
-"""`metrics.prom`, for the node exporter's textfile collector."""
+"""Metrics for Prometheus: the text of `metrics.prom` and of `/metrics`."""
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time
@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from bugcurve.forecast.documents import Forecast
-from bugcurve.reports.standing import Standing
+from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.words import VERDICTS
 from bugcurve.version import __version__
 
@@ -16,11 +16,14 @@ METRICS = {
     "last_forecast_timestamp_seconds": "When forecasts were last stored; 0 if never.",
     "observed_until_timestamp_seconds": "The last day of data, at midnight UTC.",
     "stale_after_seconds": "The project's stale_after_days. Absent for a file, which is never stale.",
-    "failing": "1 if the last sync or run failed.",
+    "stale_timestamp_seconds": "When the stored forecasts go stale. Absent for a file.",
+    "stale": "1 if that moment has passed.",
+    "failing": "1 if the last sync or run failed or never ended, or the project's settings have a mistake.",
     "current_releases": "Releases with a current forecast.",
     "release_info": "Always 1; the label is the release's stage.",
     "release_verdict": "1 for the release's verdict, 0 for the other two.",
-    "release_probability": "The probability behind the verdict. Absent when the verdict is unknown.",
+    "release_rough_start_probability": "The chance of a rough start if it shipped today. Absent once shipped or stale.",
+    "release_probability": "That a released version has settled, or that another's next 30 days stay within target.",
     "release_ready_timestamp_seconds": "The likely ready day, at midnight UTC. Absent when none is in sight.",
     "release_found_bugs": "Bugs found so far.",
     "release_open_bugs": "Bugs still open.",
@@ -33,7 +36,7 @@ _DAY_SECONDS = 86400
 _Sample = tuple[str, float | None, dict[str, str]]
 
 
-def metrics_text(projects: Sequence[Standing]) -> bytes:
+def metrics_text(projects: Sequence[ProjectResults]) -> bytes:
     registry = CollectorRegistry()
     gauges: dict[str, Gauge] = {}
     for name, value, labels in _samples(projects):
@@ -45,7 +48,7 @@ def metrics_text(projects: Sequence[Standing]) -> bytes:
     return generate_latest(registry)
 
 
-def _samples(projects: Sequence[Standing]) -> Iterator[_Sample]:
+def _samples(projects: Sequence[ProjectResults]) -> Iterator[_Sample]:
     yield "build_info", 1, {"version": __version__}
     for project in projects:
         labels = {"project": project.name}
@@ -53,8 +56,10 @@ def _samples(projects: Sequence[Standing]) -> Iterator[_Sample]:
         yield "last_sync_timestamp_seconds", _timestamp(project.health.last_sync) or 0, labels
         yield "last_forecast_timestamp_seconds", _timestamp(snapshot.made_at) if snapshot else 0, labels
         yield "observed_until_timestamp_seconds", _timestamp(snapshot.as_of) if snapshot else None, labels
-        if project.config.source.live:
-            yield "stale_after_seconds", project.config.readiness.stale_after_days * _DAY_SECONDS, labels
+        if (days := project.health.stale_after_days) is not None:
+            yield "stale_after_seconds", days * _DAY_SECONDS, labels
+        yield "stale_timestamp_seconds", _timestamp(project.health.stale_at), labels
+        yield "stale", project.is_stale, labels
         yield "failing", bool(project.health.failed_step), labels
         yield "current_releases", len(project.current), labels
         for forecast in project.current:
@@ -67,6 +72,8 @@ def _release_samples(forecast: Forecast) -> Iterator[_Sample]:
     yield "release_info", 1, labels | {"stage": forecast.stage}
     for verdict in VERDICTS:
         yield "release_verdict", readiness.verdict == verdict, labels | {"verdict": verdict}
+    start = forecast.shipping.rough_start if forecast.shipping else None
+    yield "release_rough_start_probability", start.probability if start else None, labels
     yield "release_probability", readiness.probability, labels
     yield (
         "release_ready_timestamp_seconds",

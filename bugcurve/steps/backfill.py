@@ -92,24 +92,19 @@ def fill_days(
     project: Project, days: Days, *, replace: bool = False, progress: Progress, spread: Spread = on_this_machine
 ) -> BackfillResult:
     """For a caller that holds the project's lock."""
-    observation, settings = project.observation(), settings_of(project.config)
+    observation, fingerprints = project.observation(), project.fingerprints()
     with project.database.reading() as connection:
         origins = forecasts.load_origins(connection, project.name, days[0], days[-1])
     stored = {day: origins[day] for day in days if day in origins}
     issued = set() if replace else {day for day, origin in stored.items() if not origin.backfilled}
-    # A later sync can relabel old issues, so only what was made since then is known to be right still.
-    done = {
-        day
-        for day, (backfilled, made_at, version, made_with) in stored.items()
-        if backfilled and made_at >= observation.synced_at and (version, made_with) == (__version__, settings)
-    }
+    done = {day for day, origin in stored.items() if origin.fingerprint == fingerprints.on(day)}
     pending = [day for day in days if day not in issued and day not in done]
     batches = [pending[at : at + _DAYS_A_BATCH] for at in range(0, len(pending), _DAYS_A_BATCH)]
     counter, days_left, made = f"{project.name}: past days", len(pending), 0
     progress(counter, len(days) - days_left, len(days))
     for batch, results in zip(batches, spread(_Forecaster(project), batches), strict=True):
         with project.database.writing() as connection:
-            forecasts.replace_days(connection, project.name, batch, results)
+            forecasts.replace_days(connection, project.name, {day: fingerprints.on(day) for day in batch}, results)
         days_left, made = days_left - len(batch), made + len(results)
         progress(counter, len(days) - days_left, len(days))
     warnings = [*observation.notices, *project_notices(observation.view(days[-1]))]

@@ -8,20 +8,26 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from bugcurve.config import Config
-from bugcurve.errors import BugcurveError, InputError
+from bugcurve.errors import InputError
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice, Result
+from bugcurve.steps.announce import Listener, announce_changes
 from bugcurve.steps.backfill import fill_days
-from bugcurve.steps.changes import Listener, announce_changes
 from bugcurve.steps.forecast import forecast_project
 from bugcurve.steps.project import Project
 from bugcurve.steps.publish import publish
 from bugcurve.steps.schedule import missed_days
-from bugcurve.steps.snapshot import count_current_releases, is_backtest_due, store_backtest, store_snapshot
+from bugcurve.steps.snapshot import (
+    count_current_releases,
+    is_backtest_due,
+    store_backtest,
+    store_snapshot,
+    thin_history,
+)
 from bugcurve.steps.sync import SyncResult, sync
 from bugcurve.storage import Database
-from bugcurve.storage.runs import error_text, fail_last_run, recorded_run
+from bugcurve.storage.runs import error_text, record_failure, recorded_run
 
 T = TypeVar("T")
 
@@ -63,11 +69,17 @@ def run_projects(
     progress: Progress = silent,
     perform: Perform = directly,
     listener: Listener | None = None,
+    publishes: bool = True,
 ) -> RunResult:
+    """Without `publishes`, the caller must publish."""
     outcomes: list[ProjectOutcome] = []
     for name in names:
         progress("Projects", len(outcomes), len(names))
-        outcomes.append(_ProjectRun(Project(config.project(name), database), progress, perform).run())
+        if name in config.broken:
+            record_failure(database, name, config.broken[name].error)
+            outcomes.append(ProjectOutcome(name, config.broken[name].error))
+        else:
+            outcomes.append(_ProjectRun(Project(config.project(name), database), progress, perform).run())
     progress("Projects", len(names), len(names))
     errors = [f"{outcome.project}: {outcome.error}" for outcome in outcomes if outcome.error]
 
@@ -76,14 +88,15 @@ def run_projects(
             perform(step, subject, work)
         except Exception as error:
             errors.append(f"Could not {step} {subject}: {error_text(error)}")
-            with suppress(BugcurveError), database.writing() as connection:
-                for name in names:
-                    fail_last_run(connection, name, "run", errors[-1])
+            for outcome in outcomes:
+                if not outcome.error:
+                    record_failure(database, outcome.project, errors[-1])
             return False
         return True
 
-    published = for_all("publish", "the report", lambda: publish(config, database, progress))
-    for_all("announce", "changes", lambda: announce_changes(database, names, listener))
+    published = publishes and for_all("publish", "the report", lambda: publish(config, database, progress))
+    if not for_all("announce", "changes", lambda: announce_changes(database, names, listener)) and published:
+        for_all("publish", "the report", lambda: publish(config, database, progress))  # to show that failure
     return RunResult(outcomes, errors, config.output / "index.html" if published else None)
 
 
@@ -99,6 +112,8 @@ class _ProjectRun:
             with recorded_run(self._project.database, self._project.name, "run", self._progress):
                 self._sync_and_forecast()
                 self._catch_up()
+                if days := self._project.config.keep_daily_days:
+                    self._step("thin", lambda: thin_history(self._project, days))
                 if is_backtest_due(self._project):
                     self._step("backtest", lambda: store_backtest(self._project, self._progress))
         except Exception as error:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from typing import NamedTuple
 
 from bugcurve.config import ProjectConfig
 from bugcurve.defects import Ledger, ProjectView
 from bugcurve.errors import InputError
-from bugcurve.forecast.documents import Freshness
 from bugcurve.records import Notice, SourceFacts
+from bugcurve.reports.health import freshness as freshness
+from bugcurve.reports.health import last_day_observed
+from bugcurve.steps.fingerprint import Fingerprints
 from bugcurve.storage import Database, trackers
 
 
@@ -35,14 +38,10 @@ class Observation:
         return self.ledger.as_of(as_of)
 
 
-def last_day_observed(config: ProjectConfig, facts: SourceFacts, synced_at: datetime) -> date:
-    return facts.observed_until or synced_at.astimezone(config.rules.zone).date()
-
-
-def freshness(config: ProjectConfig, observed_until: date) -> Freshness:
-    """A file's age is shown, but only a live tracker goes stale."""
-    age, live = (datetime.now(config.rules.zone).date() - observed_until).days, config.source.live
-    return Freshness(live=live, age_days=age, stale=live and age > config.readiness.stale_after_days)
+class _Loaded(NamedTuple):
+    revision: int
+    observation: Observation
+    fingerprints: Fingerprints
 
 
 class Project:
@@ -50,14 +49,20 @@ class Project:
         self.name = config.name
         self.config = config
         self.database = database
-        self._loaded: tuple[int, Observation] | None = None
+        self._loaded: _Loaded | None = None
 
     def observation(self) -> Observation:
-        """Loaded once for each state of the store."""
+        return self._load().observation
+
+    def fingerprints(self) -> Fingerprints:
+        return self._load().fingerprints
+
+    def _load(self) -> _Loaded:
+        """Once for each state of the store."""
         with self.database.reading() as connection:
             state = trackers.load_state(connection, self.name)
-            if self._loaded and self._loaded[0] == state.revision:
-                return self._loaded[1]
+            if self._loaded and self._loaded.revision == state.revision:
+                return self._loaded
             facts, synced_at = self._complete_sync(state)
             issues = trackers.load_issues(connection, self.name)
             releases = trackers.load_releases(connection, self.name)
@@ -70,8 +75,9 @@ class Project:
             observed_until=last_day_observed(self.config, facts, synced_at),
             notices=facts.notices,
         )
-        self._loaded = state.revision, observation
-        return observation
+        fingerprints = Fingerprints(self.config, issues, releases, facts, observation.observed_until)
+        self._loaded = _Loaded(state.revision, observation, fingerprints)
+        return self._loaded
 
     def closed_only(self) -> "Project":
         """The same project, counting closed bugs alone."""

@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from functools import cache, cached_property, partial
 from pathlib import Path
 
-from bugcurve.config import Config, ProjectConfig
+from bugcurve.config import Config
 from bugcurve.defects import Ledger
-from bugcurve.errors import InputError
+from bugcurve.errors import InputError, RunError
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress, silent
@@ -18,13 +18,14 @@ from bugcurve.reports.badge import badge_svg
 from bugcurve.reports.folder import OutputFolder, digest, publishing
 from bugcurve.reports.metrics import metrics_text
 from bugcurve.reports.overview import SPARKLINE_WEEKS, Listing, listing, overview_html, project_html
+from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.release import ReleasePage, release_html
 from bugcurve.reports.rendering import assets, edition
-from bugcurve.reports.standing import Standing
 from bugcurve.reports.surroundings import Surroundings, surroundings
 from bugcurve.reports.text import csv_text, file_name
+from bugcurve.steps.health import check_health
 from bugcurve.steps.project import Project
-from bugcurve.storage import Database, backtests, revisions, snapshots, trackers, views
+from bugcurve.storage import Database, backtests, revisions, runs, snapshots, trackers, views
 from bugcurve.storage.locks import publishing_lock
 
 
@@ -40,62 +41,78 @@ class Publication(Result):
 def publish(config: Config, database: Database, progress: Progress = silent) -> Publication:
     """Everything is read inside the lock, so the last of several publishers leaves the newest results."""
     with publishing_lock(database, progress), publishing(config.output) as folder:
+        _refuse_lost_database(config, database, folder)
         for path, source in assets().items():
             folder.put(path, source.read_bytes)
         for path in documents.SCHEMAS:
             folder.put(path, partial(documents.schema_json, path), edition())
         listings, stamps = [], []
-        for done, settings in enumerate(config.projects.values(), 1):
-            project = _ProjectOutputs(settings, database)
+        for done, name in enumerate(config.names, 1):
+            project = _ProjectOutputs(config, database, name)
             project.put_into(folder)
             listings.append(project.listing)
             stamps.append(project.stamp)
-            progress("Publishing", done, len(config.projects))
-        standings = [each.project for each in listings]
-        latest = [forecast for standing in standings for forecast in standing.current]
+            progress("Publishing", done, len(config.names))
+        projects = [each.project for each in listings]
+        latest = [forecast for results in projects for forecast in results.current]
         stamp = digest(edition(), stamps)
         folder.put("summary.json", lambda: documents.summary_json(latest), stamp)
-        folder.put("metrics.prom", lambda: metrics_text(standings))
+        folder.put("metrics.prom", lambda: metrics_text(projects))
         folder.put("index.html", lambda: overview_html(listings), stamp)
-    alerts = [alert for standing in standings for alert in standing.alerts if not alert.pending]
+    alerts = [alert for results in projects for alert in results.alerts if not alert.pending]
     warnings = [Notice(alert.code, f"{alert.title.rstrip('.')}. {alert.detail}") for alert in alerts]
     return Publication(
         config.output / "index.html", len(folder.written), folder.unchanged, len(folder.removed), warnings
     )
 
 
+def _refuse_lost_database(config: Config, database: Database, folder: OutputFolder) -> None:
+    """The published files may be the only copy left of what was forecast."""
+    with database.reading() as connection:
+        if any(
+            snapshots.load_project_snapshot(connection, name) or runs.last_run(connection, name, "run")
+            for name in config.names
+        ):
+            return
+    if any(folder.has_published(f"{file_name(name)}/", ".history.csv") for name in config.names):
+        raise RunError(
+            f"{config.output} holds forecasts, but the database {database.name} knows of no run, so the files were "
+            "left alone. Check `database` in the config, restore a backup, or start again with `bugcurve run`."
+        )
+
+
+def project_results(config: Config, database: Database, name: str) -> ProjectResults:
+    health = check_health(config, database, name, datetime.now(UTC))
+    with database.reading() as connection:
+        return ProjectResults(health, snapshots.load_release_snapshots(connection, name))
+
+
 class _ProjectOutputs:
     """One project's folder. What only its release pages need is read only if one of them may have changed."""
 
-    def __init__(self, config: ProjectConfig, database: Database) -> None:
-        self._name = config.name
+    def __init__(self, config: Config, database: Database, name: str) -> None:
+        self._name = name
         self._database = database
-        self._project = Project(config, database)
+        self._settings = config.projects.get(name)
+        with database.reading() as connection:  # first, so that a run that stores meanwhile leaves the stamp behind
+            revisions_read = revisions.load_revision(connection, name), trackers.load_state(connection, name).revision
+        self._results = results = project_results(config, database, name)
         with database.reading() as connection:
-            revision = revisions.load_revision(connection, config.name)
-            state = trackers.load_state(connection, config.name)
-            self._standing = standing = Standing(
-                config=config,
-                health=views.load_health(connection, config.name),
-                snapshot=snapshots.load_project_snapshot(connection, config.name),
-                stored=snapshots.load_release_snapshots(connection, config.name),
-                now=datetime.now(UTC),
-            )
-            weekly = views.recent_weeks(connection, config.name, SPARKLINE_WEEKS)
-            backtest = backtests.load_backtest(connection, config.name)
+            weekly = views.recent_weeks(connection, name, SPARKLINE_WEEKS)
+            backtest = backtests.load_backtest(connection, name)
         self._backtest = Backtest.model_validate(backtest.document) if backtest else None
-        self.listing: Listing = listing(standing, weekly)
-        # The time tells apart two databases that have reached the same revisions.
-        made_at = standing.snapshot and standing.snapshot.made_at
-        self.stamp = digest(edition(), config, revision, state.revision, made_at, standing.alerts)
+        self.listing: Listing = listing(results, weekly)
+        # The snapshot's time tells apart two databases that have reached the same revisions.
+        health = results.snapshot, results.health.freshness, results.alerts
+        self.stamp = digest(edition(), name, self._settings, revisions_read, health)
 
     def put_into(self, folder: OutputFolder) -> None:
-        standing = self._standing
-        current = {forecast.release: forecast for forecast in standing.current}
-        for stored in standing.stored:
+        results = self._results
+        current = {forecast.release: forecast for forecast in results.current}
+        for stored in results.stored:
             self._put_release(folder, stored, current.get(stored.forecast.release))
-        folder.put(f"{standing.folder}/badge.svg", lambda: badge_svg(standing), self.stamp)
-        folder.put(f"{standing.folder}/index.html", lambda: project_html(self.listing, self._backtest), self.stamp)
+        folder.put(f"{results.folder}/badge.svg", lambda: badge_svg(results), self.stamp)
+        folder.put(f"{results.folder}/index.html", lambda: project_html(self.listing, self._backtest), self.stamp)
 
     def _put_release(self, folder: OutputFolder, stored: snapshots.ReleaseSnapshot, current: Forecast | None) -> None:
         page = cache(lambda: self._page(stored, current))
@@ -107,7 +124,7 @@ class _ProjectOutputs:
             "html": lambda: release_html(page()),
         }
         for suffix, render in renderers.items():
-            path = f"{self._standing.folder}/{file_name(stored.forecast.release)}.{suffix}"
+            path = f"{self._results.folder}/{file_name(stored.forecast.release)}.{suffix}"
             folder.put(path, render, self.stamp, content)
 
     def _page(self, stored: snapshots.ReleaseSnapshot, current: Forecast | None) -> ReleasePage:
@@ -118,11 +135,11 @@ class _ProjectOutputs:
         ledger = self._ledger
         around = surroundings(ledger.as_of(forecast.as_of), forecast.release) if ledger else Surroundings([], [])
         backtest = self._backtest if current else None
-        return ReleasePage(self._standing, forecast, bool(current), stored.funnel, bins, history, around, backtest)
+        return ReleasePage(self._results, forecast, bool(current), stored.funnel, bins, history, around, backtest)
 
     @cached_property
     def _ledger(self) -> Ledger | None:
         try:
-            return self._project.observation().ledger
+            return Project(self._settings, self._database).observation().ledger if self._settings else None
         except InputError:  # it now points at a source that has not been synced; the stored forecasts still stand
             return None

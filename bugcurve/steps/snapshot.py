@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from itertools import accumulate
 from typing import Any, get_args
 
 from bugcurve.defects import BinSize, binned, count_release, current_releases, project_notices
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress
+from bugcurve.reports.health import days_allowed, freshness, outdated_at
 from bugcurve.steps.backtest import backtest_project
-from bugcurve.steps.project import Project, freshness
+from bugcurve.steps.project import Project
 from bugcurve.steps.stored import as_stored, settings_of
 from bugcurve.storage import backtests, forecasts, snapshots
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
@@ -48,8 +49,9 @@ def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast],
         project=project.name,
         as_of=observation.observed_until,
         live=observation.live,
-        stale=freshness(project.config, observation.observed_until).stale,
-        stale_after_days=project.config.readiness.stale_after_days,
+        stale=freshness(project.config, observation.observed_until, now).stale,
+        stale_after_days=days_allowed(project.config, observation.observed_until),
+        outdated_at=outdated_at(project.config, observation.observed_until),
         made_at=now,
         warnings=[*observation.notices, *project_notices(observation.view())],
     )
@@ -58,8 +60,14 @@ def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast],
     with project.database.writing() as connection:
         snapshots.save_snapshot(connection, snapshot, releases, counted.bins)
         if synced:
-            forecasts.replace_days(connection, project.name, [snapshot.as_of], stored)
+            forecasts.replace_days(connection, project.name, {snapshot.as_of: None}, stored)
     return snapshot
+
+
+def thin_history(project: Project, keep_daily_days: int) -> None:
+    last_thinned = project.observation().observed_until.toordinal() - keep_daily_days
+    with project.database.writing() as connection:
+        forecasts.thin_to_weekly(connection, project.name, date.fromordinal(max(1, last_thinned)))
 
 
 def is_backtest_due(project: Project) -> bool:
@@ -67,15 +75,17 @@ def is_backtest_due(project: Project) -> bool:
         last = backtests.load_backtest(connection, project.name)
     return (
         last is None
-        or (last.version, last.settings) != (__version__, settings_of(project.config))
         or not 0 <= (project.observation().observed_until - last.as_of).days < _DAYS_BETWEEN_BACKTESTS
+        or last.fingerprint != project.fingerprints().on(last.as_of)
     )
 
 
 def store_backtest(project: Project, progress: Progress) -> None:
+    day = project.observation().observed_until
     record = backtests.StoredBacktest(
         project=project.name,
-        as_of=project.observation().observed_until,
+        as_of=day,
+        fingerprint=project.fingerprints().on(day),
         made_at=datetime.now(UTC),
         version=__version__,
         settings=settings_of(project.config),

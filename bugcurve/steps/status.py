@@ -1,17 +1,16 @@
 """Each project's last sync, last run and last error."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Literal
+from pathlib import Path
+from typing import get_args
 
-from bugcurve.config import ProjectConfig
+from bugcurve.config import Config, ProjectConfig
 from bugcurve.records import Result
-from bugcurve.steps.project import freshness, last_day_observed
-from bugcurve.storage import Database, runs, trackers
-from bugcurve.storage.locks import is_project_locked
+from bugcurve.reports.health import State
+from bugcurve.steps.health import check_health
+from bugcurve.storage import Database, runs
 from bugcurve.storage.runs import Run
-
-Health = Literal["ok", "failing", "stale", "interrupted", "never_run"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class LastError:
 @dataclass(frozen=True)
 class ProjectStatus(Result):
     project: str
-    health: Health
+    health: State
     schedule: str
     timezone: str
     last_sync: datetime | None  # when the last complete one began
@@ -33,54 +32,42 @@ class ProjectStatus(Result):
     stale: bool
     last_run: Run | None
     last_error: LastError | None
+    stale_at: datetime | None  # when the stored forecasts go stale
 
 
 def project_status(config: ProjectConfig, database: Database) -> ProjectStatus:
-    status = _stored_status(config, database)
-    run = status.last_run
-    if run and run.outcome == "running" and not is_project_locked(database, config.name):
-        status = _stored_status(config, database)
-        if status.last_run == run:  # it did not just end, so it was killed
-            health = "interrupted" if status.health == "ok" else status.health
-            return replace(status, health=health, last_run=replace(run, outcome="interrupted"))
-    return status
+    return status_of(Config(Path(), "", Path(), {config.name: config}), database, config.name)
 
 
-def _stored_status(config: ProjectConfig, database: Database) -> ProjectStatus:
-    with database.reading() as connection:
-        state = trackers.load_state(connection, config.name)
-        run = runs.last_run(connection, config.name, "run")
-        errors = [
-            LastError(kind, failure.finished or failure.started, failure.error or "", _resolved(failure, success))
-            for kind in ("sync", "run", "backfill")
-            if (failure := runs.last_failure(connection, config.name, kind))
-            for success in [runs.last_success(connection, config.name, kind)]
-        ]
-    synced_at = state.last_complete_sync if state.identity == config.source.identity() else None
-    observed_until = last_day_observed(config, state.facts, synced_at) if synced_at and state.facts else None
-    stale = observed_until is not None and freshness(config, observed_until).stale
+def status_of(config: Config, database: Database, name: str) -> ProjectStatus:
+    health = check_health(config, database, name)
+    schedule, timezone = config.schedules[name]
+    failure = health.failure
     return ProjectStatus(
-        project=config.name,
-        health=_health(run, errors, stale),
-        schedule=config.schedule,
-        timezone=config.rules.timezone,
-        last_sync=synced_at,
-        observed_until=observed_until,
-        stale=stale,
-        last_run=run,
-        last_error=max(errors, key=lambda error: (not error.resolved, error.at), default=None),
+        project=name,
+        health=health.state,
+        schedule=schedule,
+        timezone=timezone,
+        last_sync=health.last_sync,
+        observed_until=health.synced_until,
+        stale=health.is_stale,
+        last_run=health.last_run,
+        last_error=LastError(**vars(failure), resolved=False) if failure else _earlier_error(database, name),
+        stale_at=health.stale_at,
     )
 
 
+def _earlier_error(database: Database, name: str) -> LastError | None:
+    """One that has been mended since, or a backfill's, which does not bear on the project's health."""
+    with database.reading() as connection:
+        errors = [
+            LastError(kind, failure.finished or failure.started, failure.error or "", _resolved(failure, success))
+            for kind in get_args(runs.Kind)
+            if (failure := runs.last_failure(connection, name, kind))
+            for success in [runs.last_success(connection, name, kind)]
+        ]
+    return max(errors, key=lambda error: (not error.resolved, error.at), default=None)
+
+
 def _resolved(failure: Run, success: Run | None) -> bool:
-    return success is not None and success.started > failure.started
-
-
-def _health(run: Run | None, errors: list[LastError], stale: bool) -> Health:
-    if any(not error.resolved and error.step != "backfill" for error in errors):
-        return "failing"
-    if stale:
-        return "stale"
-    if run is None:
-        return "never_run"
-    return "interrupted" if run.outcome == "interrupted" else "ok"
+    return success is not None and success.finished is not None and success.finished > failure.started

@@ -16,6 +16,8 @@ def settings_of(config: ProjectConfig) -> dict[str, Any]:
 
 def as_stored(forecast: Forecast, settings: dict[str, Any], made_at: datetime, *, backfilled: bool) -> StoredForecast:
     quantiles, ready = forecast.new_bugs.quantiles, forecast.readiness.ready_date
+    is_stale = forecast.freshness and forecast.freshness.stale
+    start = forecast.shipping.rough_start if forecast.shipping and not is_stale else None
     return StoredForecast(
         project=forecast.project,
         release=forecast.release,
@@ -35,6 +37,9 @@ def as_stored(forecast: Forecast, settings: dict[str, Any], made_at: datetime, *
         ready_earliest=ready.earliest if ready else None,
         ready_median=ready.median if ready else None,
         ready_latest=ready.latest if ready else None,
+        rough_start_probability=start.probability if start else None,
+        rough_start_usual=start.usual if start else None,
+        rough_start_limit=start.limit if start else None,
         backfilled=backfilled,
         made_at=made_at,
         version=__version__,

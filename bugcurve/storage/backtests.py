@@ -19,6 +19,7 @@ backtests = sa.Table(
     sa.Column("version", sa.Text, nullable=False),
     sa.Column("settings", sa.JSON, nullable=False),
     sa.Column("document", sa.JSON, nullable=False),
+    sa.Column("fingerprint", sa.Text),
 )
 
 
@@ -30,6 +31,7 @@ class StoredBacktest:
     version: str
     settings: dict[str, Any]
     document: dict[str, Any]  # as `bugcurve backtest --json` prints it
+    fingerprint: str | None = None  # of its inputs
 
 
 def save_backtest(connection: sa.Connection, backtest: StoredBacktest) -> None:

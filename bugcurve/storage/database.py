@@ -1,18 +1,20 @@
 """Open the database, and hand out transactions."""
 
-from collections.abc import Iterator, Sequence
+import weakref
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
 
 from bugcurve.errors import InputError, RunError, TransientError
+from bugcurve.storage.failure_files import FailureFiles
 from bugcurve.storage.migrations import migrate, needs_migration
+from bugcurve.storage.sqlite import RESTORE, close_last, refuse_emptied, sqlite_engine, use_write_ahead_log
 
-_SQLITE_BUSY_SECONDS = 120
 _CONNECT_SECONDS = 20
 _URL_FORMS = "Use sqlite:///FILE or postgresql://USER@HOST/NAME in `database` or BUGCURVE_DATABASE."
 
@@ -21,9 +23,15 @@ class Database:
     def __init__(self, url: str, folder: Path) -> None:
         """Connect and bring the schema up to date. A relative SQLite path is relative to `folder`."""
         self.url = _resolved(url, folder)
-        self.engine = _engine(self.url)
+        self.engine = sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self.failure_files = FailureFiles(folder, url)
+        self._close_file: Callable[[], object] = lambda: None
+        if self.is_sqlite:
+            refuse_emptied(Path(self.name))
         with self.reading() as connection:
             outdated = needs_migration(connection, self.name)
+        if self.is_sqlite and (reader := use_write_ahead_log(Path(self.name))):
+            self._close_file = weakref.finalize(self, close_last, self.engine, reader, Path(self.name))
         if outdated:
             with self.writing() as connection:
                 migrate(connection)
@@ -58,6 +66,7 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        self._close_file()
 
     @contextmanager
     def _transaction(self, options: dict[str, Any]) -> Iterator[Connection]:
@@ -68,8 +77,16 @@ class Database:
             cause = str(error.orig).strip().partition("\n")[0]
             may_pass = "locked" in cause if self.is_sqlite else isinstance(error, OperationalError)
             raise (TransientError if may_pass else RunError)(
-                f"Cannot use the database {self.name}: {cause}. Check `database` in the config, and the database."
+                f"Cannot use the database {self.name}: {cause}. {_remedy(cause)}"
             ) from None
+
+
+def _remedy(cause: str) -> str:
+    if "not a database" in cause or "malformed" in cause:
+        return f"If `database` in the config names the right file, it is damaged. {RESTORE}"
+    if any(sign in cause for sign in ("is full", "disk I/O", "No space left")):
+        return "Check the free space on its disk."
+    return "Check `database` in the config, and the database."
 
 
 def insert_into(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
@@ -108,20 +125,10 @@ def _resolved(text: str, folder: Path) -> URL:
     return URL.create("sqlite", database=str(path))
 
 
-def _engine(url: URL) -> Engine:
-    if url.get_backend_name() != "sqlite":
-        try:
-            return create_engine(
-                url, pool_pre_ping=True, max_overflow=-1, connect_args={"connect_timeout": _CONNECT_SECONDS}
-            )
-        except ImportError:
-            raise InputError("PostgreSQL needs its driver: install bugcurve with the `postgres` extra.") from None
-    # The driver's own transactions leave out reads and schema changes, so we begin them ourselves.
-    engine = create_engine(url, connect_args={"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None})
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # A writer takes its lock at once: one that upgrades a read lock fails instead of waiting its turn.
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
-
-    return engine
+def _postgresql_engine(url: URL) -> Engine:
+    try:
+        return create_engine(
+            url, pool_pre_ping=True, max_overflow=-1, connect_args={"connect_timeout": _CONNECT_SECONDS}
+        )
+    except ImportError:
+        raise InputError("PostgreSQL needs its driver: install bugcurve with the `postgres` extra.") from None

@@ -1,6 +1,8 @@
 """Every forecast that was issued or backfilled: one for each project, release and day."""
 
-from collections.abc import Sequence
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -9,7 +11,7 @@ import sqlalchemy as sa
 
 from bugcurve.storage.database import upsert
 from bugcurve.storage.revisions import mark_changed
-from bugcurve.storage.schema import Moment, metadata
+from bugcurve.storage.schema import CompressedJson, Moment, metadata
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,9 @@ class ForecastFigures:
     backfilled: bool
     made_at: datetime
     version: str  # of bugcurve
+    rough_start_probability: float | None = None
+    rough_start_usual: float | None = None
+    rough_start_limit: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +51,7 @@ class StoredForecast(ForecastFigures):
 
 
 def forecast_columns() -> list[sa.Column[Any]]:
-    """The fields of a `StoredForecast` after its project, release and day. The long ones come last, for SQLite."""
+    """The fields of `ForecastFigures` after its project, release and day."""
     return [
         *(sa.Column(name, sa.Text, nullable=False) for name in ("stage", "verdict")),
         sa.Column("probability", sa.Double),
@@ -56,7 +61,7 @@ def forecast_columns() -> list[sa.Column[Any]]:
         sa.Column("backfilled", sa.Boolean, nullable=False),
         sa.Column("made_at", Moment, nullable=False),
         sa.Column("version", sa.Text, nullable=False),
-        *(sa.Column(name, sa.JSON, nullable=False) for name in ("settings", "document")),
+        *(sa.Column(f"rough_start_{name}", sa.Double) for name in ("probability", "usual", "limit")),
     ]
 
 
@@ -67,33 +72,62 @@ forecasts = sa.Table(
     sa.Column("release", sa.Text, primary_key=True),
     sa.Column("as_of", sa.Date, primary_key=True),
     *forecast_columns(),
+    sa.Column("fingerprint", sa.Text),  # of a backfilled forecast's inputs
+    sa.Column("settings_id", sa.Text),
+    sa.Column("document", CompressedJson),
+)
+
+# Thousands of forecasts share each row.
+forecast_settings = sa.Table(
+    "forecast_settings",
+    metadata,
+    sa.Column("project", sa.Text, primary_key=True),
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("settings", sa.JSON, nullable=False),
 )
 
 
-def save_forecasts(connection: sa.Connection, project: str, made: Sequence[StoredForecast]) -> None:
+def replace_days(
+    connection: sa.Connection, project: str, days: Mapping[date, str | None], made: Sequence[StoredForecast]
+) -> None:
+    """Make `made` all that the history holds for `days`, so that no day mixes two sets of settings.
+
+    `days` gives the fingerprint of each day's inputs, if the day is backfilled.
+    """
+    _delete_days(connection, project, [*days])
+    rows, settings = [], {}
+    for forecast in made:
+        key = hashlib.sha256(json.dumps(forecast.settings, sort_keys=True).encode()).hexdigest()[:16]
+        row = vars(forecast) | {"settings_id": key, "fingerprint": days[forecast.as_of]}
+        settings[key] = {"project": project, "id": key, "settings": row.pop("settings")}
+        rows.append(row)
     if made:
-        upsert(connection, forecasts, [vars(forecast) for forecast in made])
+        upsert(connection, forecast_settings, [*settings.values()])
+        upsert(connection, forecasts, rows)
         mark_changed(connection, project)
 
 
-def replace_days(connection: sa.Connection, project: str, days: Sequence[date], made: Sequence[StoredForecast]) -> None:
-    """Make `made` all that the history holds for `days`, so that no day mixes two sets of settings."""
-    if connection.execute(
-        forecasts.delete().where(forecasts.c.project == project, forecasts.c.as_of.in_(days))
-    ).rowcount:
+def _delete_days(connection: sa.Connection, project: str, days: Sequence[date]) -> None:
+    if connection.execute(forecasts.delete().filter_by(project=project).where(forecasts.c.as_of.in_(days))).rowcount:
         mark_changed(connection, project)
-    save_forecasts(connection, project, made)
 
 
 class Origin(NamedTuple):
     backfilled: bool
-    made_at: datetime
-    version: str
-    settings: dict[str, Any]
+    fingerprint: str | None
 
 
 def load_origins(connection: sa.Connection, project: str, first: date, last: date) -> dict[date, Origin]:
     """How each stored day came about. A day is written whole, so any of its rows speaks for it."""
-    query = sa.select(forecasts.c.as_of, *(forecasts.c[name] for name in Origin._fields))
-    rows = connection.execute(query.where(forecasts.c.project == project, forecasts.c.as_of.between(first, last)))
+    query = sa.select(*forecasts.c["as_of", *Origin._fields]).filter_by(project=project)
+    rows = connection.execute(query.where(forecasts.c.as_of.between(first, last)))
     return {day: Origin(*origin) for day, *origin in rows}
+
+
+def thin_to_weekly(connection: sa.Connection, project: str, until: date) -> None:
+    """Of the days up to `until`, keep each week's last. One that was really issued goes before a backfilled one."""
+    origins = load_origins(connection, project, date.min, until)
+    preferred_last = sorted(origins, key=lambda day: (not origins[day].backfilled, day))
+    kept = {day.isocalendar()[:2]: day for day in preferred_last}
+    if surplus := origins.keys() - kept.values():
+        _delete_days(connection, project, sorted(surplus))

@@ -14,6 +14,7 @@ from sqlalchemy.exc import DatabaseError
 from bugcurve.errors import RunError
 from bugcurve.progress import Progress, silent
 from bugcurve.storage.database import Database
+from bugcurve.storage.sqlite import locks_folder
 
 _SECONDS_BETWEEN_TRIES = 0.2
 # A machine that dies closes no connection. These free its locks in two minutes; the server's default is two hours.
@@ -51,9 +52,27 @@ def project_turn(database: Database, name: str, progress: Progress = silent) -> 
         yield is_next
 
 
+def project_lock_if_free(database: Database, name: str) -> AbstractContextManager[bool]:
+    """Never waits: yields whether the lock was taken."""
+    return _attempt(database, _key("project", name))
+
+
 def is_project_locked(database: Database, name: str) -> bool:
-    with _attempt(database, _key("project", name)) as taken:
+    with project_lock_if_free(database, name) as taken:
         return not taken
+
+
+@contextmanager
+def flow_run_lock(database: Database, run_id: str) -> Iterator[bool]:
+    """Held by the process that carries out a flow run. Yields whether it was free: if so, no process does."""
+    key = _key("flow run", run_id)
+    with _attempt(database, key) as taken:
+        try:
+            yield taken
+        finally:
+            if taken and database.is_sqlite:
+                with suppress(OSError):  # or there would be a file for every run there has been
+                    (locks_folder(Path(database.name)) / key.hex()).unlink()
 
 
 def _key(*parts: str) -> bytes:
@@ -87,7 +106,7 @@ def _attempt(database: Database, key: bytes) -> AbstractContextManager[bool]:
 
 @contextmanager
 def _file_lock(database: Database, key: bytes) -> Iterator[bool]:
-    folder = Path(f"{Path(database.name).resolve()}.locks")
+    folder = locks_folder(Path(database.name))
     lock = FileLock(folder / key.hex(), blocking=False)
     try:
         folder.mkdir(exist_ok=True)

@@ -26,6 +26,7 @@ project_snapshots = sa.Table(
     sa.Column("stale_after_days", sa.Integer, nullable=False),
     sa.Column("made_at", Moment, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
+    sa.Column("outdated_at", Moment),
 )
 
 release_snapshots = sa.Table(
@@ -37,7 +38,7 @@ release_snapshots = sa.Table(
     sa.Column("is_current", sa.Boolean, nullable=False),
     sa.Column("ordinal", sa.Integer, nullable=False),
     *forecast_columns(),
-    sa.Column("funnel", sa.JSON, nullable=False),
+    *(sa.Column(name, sa.JSON, nullable=False) for name in ("settings", "document", "funnel")),
 )
 
 release_counts = sa.Table(
@@ -58,8 +59,9 @@ class ProjectSnapshot:
     project: str
     as_of: date  # the last day observed
     live: bool
-    stale: bool  # when it was made; a reader can tell from `as_of` whether it has gone stale since
+    stale: bool  # already when it was made, so that its forecasts have no verdicts
     stale_after_days: int
+    outdated_at: datetime  # when it is over `stale_after_days` old. Every output goes by this one moment
     made_at: datetime
     warnings: list[Notice]
 
@@ -111,9 +113,20 @@ def _bins_of(project: str) -> sa.Select[*tuple[Any, ...]]:
     return sa.select(*release_counts.c[StoredBin._fields]).where(release_counts.c.project == project)
 
 
+def move_outdated_at(connection: sa.Connection, snapshot: ProjectSnapshot) -> None:
+    """Unless a run has stored another snapshot meanwhile."""
+    update = project_snapshots.update().filter_by(project=snapshot.project, made_at=snapshot.made_at)
+    connection.execute(update.values(outdated_at=snapshot.outdated_at, stale_after_days=snapshot.stale_after_days))
+
+
 def load_project_snapshot(connection: sa.Connection, project: str) -> ProjectSnapshot | None:
     row = connection.execute(sa.select(project_snapshots).filter_by(project=project)).mappings().first()
     return ProjectSnapshot(**{**row, "warnings": [Notice(**notice) for notice in row["warnings"]]}) if row else None
+
+
+def has_current_releases(connection: sa.Connection, project: str) -> bool:
+    query = sa.select(release_snapshots.c.release).filter_by(project=project, is_current=True)
+    return connection.execute(query.limit(1)).first() is not None
 
 
 def load_release_snapshots(connection: sa.Connection, project: str) -> list[ReleaseSnapshot]:

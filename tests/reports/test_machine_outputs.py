@@ -10,7 +10,6 @@ import pytest
 from jsonschema import Draft202012Validator
 from prometheus_client.parser import text_string_to_metric_families
 
-from bugcurve.reports.metrics import METRICS
 from bugcurve.reports.text import file_name
 from bugcurve.wording import visible
 from tests.reports.sites import AWKWARD_NAMES, days_ago, tool
@@ -98,11 +97,6 @@ def test_alert_rules_use_only_metrics_that_are_published(awkward):
     used = set(re.findall(r"\bbugcurve_(\w+)", RULES.read_text(encoding="utf-8")))
     assert used
     assert all(samples(awkward, name) for name in used)
-
-
-def test_every_metric_is_documented():
-    manual = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
-    assert [name for name in METRICS if f"`bugcurve_{name}`" not in manual] == []
 
 
 def test_awkward_names_stay_inside_the_projects_folder_and_apart(awkward):

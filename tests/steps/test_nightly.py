@@ -157,7 +157,10 @@ def test_a_failure_to_publish_fails_the_run_and_loses_no_forecast(tmp_path):
     result = run_steps(config)
     assert result.report is None
     assert result.errors[0].startswith("Could not publish")
-    assert query(config, "SELECT outcome, error FROM runs WHERE kind = 'run'") == [("failed", result.errors[0])]
+    assert query(config, "SELECT outcome, error FROM runs WHERE kind = 'run' ORDER BY id")[-1] == (
+        "failed",
+        result.errors[0],
+    )
     assert len(stored_forecasts(config)) == 2
 
 

@@ -33,6 +33,10 @@ def test_it_follows_a_project_through_failure_and_recovery(cli, tmp_path, databa
 
         tracker.recover()
         cli("sync")
+        [synced] = cli("status", "--json").json
+        assert (synced["health"], synced["last_error"]["resolved"]) == ("stale", True)  # as the report still is
+
+        run_steps(config)
         [mended] = cli("status", "--json").json
         assert (mended["health"], mended["last_error"]["resolved"]) == ("ok", True)
 

@@ -36,7 +36,8 @@ def test_a_database_from_a_newer_version_is_refused_untouched(cli, database, dat
         connection.execute(sa.text(f"UPDATE {migrations.VERSION_TABLE} SET version_num = '9999'"))
 
     def state():
-        return everything(database.engine), {path: path.is_file() and path.read_bytes() for path in tmp_path.iterdir()}
+        files = (path for path in tmp_path.iterdir() if not path.name.endswith("-shm"))  # where readers sign in
+        return everything(database.engine), {path: path.is_file() and path.read_bytes() for path in files}
 
     before = state()
     refused = cli(*command.split())
@@ -62,7 +63,7 @@ def test_an_older_database_is_upgraded_whole_or_not_at_all(database_url, tmp_pat
             connection.execute(sa.text("DROP TABLE runs"))
         Database(database_url, tmp_path).close()
         after = everything(old.engine)
-    assert (after["releases"], after["forecast_history"]) == (before["releases"], [])
+    assert ([row[:5] for row in after["releases"]], after["forecast_history"]) == (before["releases"], [])
 
 
 def test_writers_at_once_on_a_new_database_lose_nothing(database_url, tmp_path):

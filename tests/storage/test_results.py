@@ -19,6 +19,7 @@ FORECAST = forecasts.StoredForecast(
     open_blockers=0,
     horizon_days=90,
     **{f"new_bugs_p{level:02}": level for level in (5, 25, 50, 75, 95)},
+    rough_start_probability=0.25,
     ready_earliest=DAY,
     ready_median=None,
     ready_latest=None,
@@ -29,8 +30,19 @@ FORECAST = forecasts.StoredForecast(
     document={"z": "'\"\\", "a": 1},
 )
 PROJECT = ProjectSnapshot(
-    project="app", as_of=DAY, live=True, stale=False, stale_after_days=3, made_at=NOW, warnings=[Notice("c", "m")]
+    project="app",
+    as_of=DAY,
+    live=True,
+    stale=False,
+    stale_after_days=3,
+    outdated_at=NOW,
+    made_at=NOW,
+    warnings=[Notice("c", "m")],
 )
+
+
+def save(connection, made, project="app"):
+    forecasts.replace_days(connection, project, dict.fromkeys(each.as_of for each in made), made)
 
 
 def snapshot(release):
@@ -43,15 +55,17 @@ def day_bin(release, day, count):
 
 def test_a_forecast_comes_back_as_it_went_in(database):
     with database.writing() as connection:
-        forecasts.save_forecasts(connection, "app", [FORECAST])
-        assert connection.execute(forecasts.forecasts.select()).mappings().all() == [vars(FORECAST)]
+        save(connection, [FORECAST])
+        [row] = connection.execute(forecasts.forecasts.select()).mappings()
+        [(_, settings_id, settings)] = connection.execute(forecasts.forecast_settings.select())
+    assert {**row, "settings": settings} == vars(FORECAST) | {"settings_id": settings_id, "fingerprint": None}
 
 
 def test_history_has_one_row_a_release_and_day_oldest_first(database):
     made = [replace(FORECAST, release=name, as_of=DAY.replace(day=day)) for name in "aB" for day in (2, 1)]
     with database.writing() as connection:
-        forecasts.save_forecasts(connection, "app", made)
-        forecasts.save_forecasts(connection, "app", made[:1])
+        save(connection, made)
+        save(connection, made[::2])
         history = [row for name in "Ba" for row in views.release_history(connection, "app", name)]
     assert [(row.release, row.as_of.day) for row in history] == [("B", 1), ("B", 2), ("a", 1), ("a", 2)]
 
@@ -72,8 +86,8 @@ def test_a_release_that_is_no_longer_current_keeps_its_last_snapshot_and_counts(
 def test_the_revision_rises_with_every_kind_of_result_and_not_without_one(database):
     backtest = backtests.StoredBacktest(project="app", as_of=DAY, made_at=NOW, version="1", settings={}, document={})
     with database.writing() as connection:
-        forecasts.save_forecasts(connection, "other", [])
-        forecasts.save_forecasts(connection, "app", [FORECAST])
+        save(connection, [], "other")
+        save(connection, [FORECAST])
         snapshots.save_snapshot(connection, PROJECT, [], [])
         backtests.save_backtest(connection, backtest)
         assert backtests.load_backtest(connection, "app") == backtest

@@ -8,14 +8,15 @@ import pytest
 import sqlalchemy as sa
 
 from bugcurve import BugcurveError, Workspace
+from bugcurve.reports.health import outdated_at
 from bugcurve.storage.runs import recorded_run
 from bugcurve.storage.snapshots import project_snapshots
+from bugcurve.storage.views import COLUMNS, VIEWS
 from tests.fakes.server import Reply
 from tests.reports.sites import days_ago, published, run, stocked_jira
 from tests.workspaces import write_config, write_export
 
 REPOSITORY = Path(__file__).parents[2]
-VIEWS = ("latest_forecasts", "forecast_history", "binned_counts", "sync_health")
 
 
 @pytest.fixture
@@ -41,7 +42,8 @@ def status(workspace):
 
 def observed_until(workspace, day):
     with workspace.database.writing() as connection:
-        connection.execute(project_snapshots.update().values(as_of=day))
+        moment = outdated_at(workspace.config.project("app"), day)
+        connection.execute(project_snapshots.update().values(as_of=day, outdated_at=moment))
 
 
 def test_the_views_hold_what_was_forecast_and_counted(live):
@@ -56,10 +58,10 @@ def test_the_views_hold_what_was_forecast_and_counted(live):
     counts = "SELECT new_bugs FROM binned_counts WHERE release = '2.0' AND bin = 'week' ORDER BY first_day"
     assert select(live, counts) == [(each.count,) for each in live.counts("app", "2.0").bins]
 
-    manual = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
     with live.database.reading() as connection:
         columns = {column["name"] for view in VIEWS for column in sa.inspect(connection).get_columns(view)}
-    assert [name for name in columns if f"`{name}`" not in manual] == []
+        assert set(sa.inspect(connection).get_view_names()) == set(VIEWS)
+    assert columns == set(COLUMNS)
 
 
 def test_verdicts_lapse_by_themselves_when_nothing_runs(live):
