@@ -1,6 +1,7 @@
 """A project's files, read whole and checked before anything is handed on."""
 
 import hashlib
+import re
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from heapq import nlargest
@@ -12,12 +13,15 @@ from bugcurve.connectors.files.formats.encoding import read_bytes
 from bugcurve.connectors.files.formats.headers import same_header, shown_headers
 from bugcurve.connectors.files.formats.table import Table
 from bugcurve.connectors.files.issues.changes import with_changes
+from bugcurve.connectors.files.issues.columns import DATE_FIELDS, IssueLayout
 from bugcurve.connectors.files.issues.merging import merged, note_gaps
 from bugcurve.connectors.files.issues.releases import read_releases
-from bugcurve.connectors.files.issues.rows import IssueFile, IssueLayout, date_columns, table_issues
+from bugcurve.connectors.files.issues.rows import IssueFile, table_issues
 from bugcurve.connectors.files.paths import issue_paths
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.settings import FileKeys
+from bugcurve.connectors.files.values.dates import DateColumns
+from bugcurve.connectors.files.vocabulary import folded
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.records import Issue, Release, SourceFacts
 
@@ -70,6 +74,8 @@ class FileConnector(Connector):
             labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
             lists_releases=bool(self._releases),
             observed_until=observed_until,
+            observed_from=min(map(_opened, self._issues)).astimezone(context.zone).date(),
+            product=_repository(self._issues),
             history_from=date.min if settings.changes else None,
             notices=reading.notices(),
         )
@@ -100,7 +106,14 @@ class FileConnector(Connector):
                 self._context.progress("Files read", len(opened), len(paths))
         if last_pages == {False}:
             self._reading.note("incomplete_export", "The saved pages lack the search's last one. Save the rest too.")
-        dates = {table.path: date_columns(table) for table in opened if isinstance(table, Table)}
+        dates = {}
+        for table in (file for file in opened if isinstance(file, Table)):
+            layout.complete(table)
+            dates[table.path] = DateColumns(table, DATE_FIELDS)
+        statuses = {
+            folded(status): status in settings.closed_statuses
+            for status in (*settings.open_statuses, *settings.closed_statuses)
+        }
         names = [release.name for release in self._releases]
         return [
             file
@@ -111,7 +124,7 @@ class FileConnector(Connector):
                 [*dates.values()],
                 zone=self._context.zone,
                 releases=names,
-                closed_statuses=settings.closed_statuses,
+                statuses=statuses,
             )
             for file in opened
         ]
@@ -150,6 +163,11 @@ class FileConnector(Connector):
                 "issue. If that date is a slip, the silence before it is not real: correct it, or set observed_until.",
             )
         return day
+
+
+def _repository(issues: Sequence[Issue]) -> str:
+    address = re.search(r"/([^/]+)/issues/\d+$", issues[0].url)
+    return address[1] if address else ""
 
 
 def _opened(issue: Issue) -> datetime:

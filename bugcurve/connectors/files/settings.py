@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from bugcurve.connectors.base import SourceSettings
 from bugcurve.connectors.files.formats.encoding import known_encoding
-from bugcurve.connectors.files.languages import ISSUE_HEADERS, RELEASE_HEADERS
 from bugcurve.connectors.files.values.date_text import order_of
+from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, RELEASE_HEADERS
 from bugcurve.days import as_day
 from bugcurve.errors import did_you_mean
 from bugcurve.settings import ConfigPath, Name, Names
@@ -46,6 +46,8 @@ class FileKeys(SourceSettings):
     """The sheet of a workbook that holds the issues."""
     closed_statuses: Names = ()
     """Statuses that mean closed, whatever the other columns say."""
+    open_statuses: Names = ()
+    """Statuses that mean open, whatever the other columns say."""
     skip_bad_rows: bool = False
     """Leave out rows that cannot be read, and count them in a warning."""
 

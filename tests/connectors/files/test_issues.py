@@ -34,9 +34,9 @@ def test_the_status_category_outranks_the_status(load):
 
 
 def test_statuses_that_nothing_explains_are_listed_and_can_be_declared(load):
-    text = "Status,Created,Updated\nGesloten,2020-01-01,2020-01-09\nOpen,2020-01-01,2020-01-09\n"
-    assert "'Gesloten' count as open" in load(text).notices["unknown_statuses"]
-    assert closing_days(load(text, closed_statuses=["gesloten"])) == [9, None]
+    text = "Status,Created,Updated\nVet,2020-01-01,2020-01-09\nOpen,2020-01-01,2020-01-09\n"
+    assert "1 'Vet' count as open" in load(text).notices["unknown_statuses"]
+    assert closing_days(load(text, closed_statuses=["vet"])) == [9, None]
 
 
 def test_french_may_head_the_resolution_and_its_date_alike(load):

@@ -108,7 +108,7 @@ def test_two_columns_with_one_header_must_agree(load):
     [
         (b"", "is empty"),
         (HEADER, "no issues in"),
-        ("Sleutel,Gemaakt\nA-1,2020-01-01\n", "no column for created. Its columns are 'Sleutel', 'Gemaakt'.*columns ="),
+        ("Sleutel,Gemaakt\nA-1,gisteren\n", "no column for created. Its columns are 'Sleutel', 'Gemaakt'.*columns ="),
         (gzip.compress(HEADER.encode(), mtime=0), "compressed"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or password-protected"),
         (b"\x7fELF\x02\x01\x01" + bytes(9) + b"abcdefghijklmnopqrstuvwxyz", "not a text file"),

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 
-from bugcurve.connectors.files.languages import BLANKS
-
 Row = tuple[int, list[str]]  # its line in the file, and its cells without surrounding space
 
 SEPARATOR = "\x1f"  # between values that the file itself kept apart
 
+# How scripts and people write an empty cell.
+_BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "none", "null", "\\n", "[]"))
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'(\d[\d.]*)')  # the two ways to stop Excel from making a number
 
@@ -40,4 +40,4 @@ def tidied(cell: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return len(cell) <= 4 and cell.lower() in BLANKS
+    return len(cell) <= 4 and cell.lower() in _BLANKS

@@ -15,13 +15,16 @@ from bugcurve.connectors.files.formats.encoding import decoded, read_bytes
 from bugcurve.connectors.files.formats.headers import Header, Layout
 from bugcurve.connectors.files.formats.rows import fill, without_empty
 from bugcurve.connectors.files.formats.saved_json import SavedJson, is_json, saved_json
+from bugcurve.connectors.files.formats.spaced import with_tabs
 from bugcurve.connectors.files.formats.table import Table
 from bugcurve.connectors.files.formats.workbook import is_workbook, sheets_of
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.errors import InputError
 
 _ROWS_SEARCHED = 40
-_MARKUP = re.compile(r"\s*<[?!a-zA-Z]")
+# A browser shows a sentence above XML, or a dash before each element that folds.
+_MARKUP = re.compile(r"\s*<[?!a-zA-Z]|(?:[^<\n]{0,300}\n)?[\s\-−]{0,20}<(?:\?xml|rss|!--\s*RSS)")
+_FULL_WIDTH = str.maketrans("，；", ",;")
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,11 @@ def open_file(path: Path, layout: Layout, reading: Reading, sheet: str | None = 
         from bugcurve.connectors.files.formats.jira_xml import xml_table  # the XML parser is slow to import
 
         return xml_table(text, layout, Table(path, reading))
-    return _delimited_table(text, layout, Table(path, reading))
+    if "，" in text or "；" in text:  # in a line with no other delimiter, they were typed as one
+        lines = text.split("\n")
+        text = "\n".join(line if re.search("[,;\t|]", line) else line.translate(_FULL_WIDTH) for line in lines)
+    table = Table(path, reading)
+    return _delimited_table(with_tabs(text, table) if layout.spaces_part_cells else text, layout, table)
 
 
 def open_table(path: Path, layout: Layout, reading: Reading, sheet: str | None = None) -> Table:
@@ -122,8 +129,7 @@ def _first_rows(rows: Callable[[], Iterator[Row]], table: Table, into: list[list
 
 def _filled(table: Table, layout: Layout, candidate: _Candidate, *, ends_cleanly: bool) -> Table:
     header = candidate.header
-    if problem := layout.problem(header):
-        raise InputError(f"{table.path} {problem}")
+    layout.check(header, table.path)
     rows = islice(without_empty(candidate.rows(), table), header.rows_above_data, None)
     fill(table, layout, header.names, rows, ends_cleanly=ends_cleanly)
     return table

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.languages import LIST_FIELDS, folded
 from bugcurve.connectors.files.reading import listed, quoted
+from bugcurve.connectors.files.vocabulary import LIST_FIELDS, folded
+from bugcurve.errors import InputError
 
 Rows = Sequence[Sequence[str]]
+
+UNKNOWN = "column "  # starts the name of a field whose header is not known
 
 # A unit in brackets, or the number that pandas and Excel add to a repeated header.
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
@@ -22,12 +25,14 @@ class Header:
     names: Sequence[str]  # empty texts if the table has no header
     rows_above_data: int
     rank: tuple[float, ...]  # the higher the likelier; it starts with the number of fields recognised
+    first_row: Sequence[str] = ()
 
 
 class Layout:
     """A kind of table, known by its headers."""
 
     sheet_fix = "Set sheet (--sheet) to choose."
+    spaces_part_cells = False
 
     def __init__(self, known: Mapping[str, Sequence[str]], required: str, chosen: Mapping[str, str]) -> None:
         """`chosen` gives the user's header for a field, or an empty text to leave the field out."""
@@ -48,6 +53,10 @@ class Layout:
                 found[meaning[0]][meaning[1]].append(position)
         return {field: by_rank[min(by_rank)] for field, by_rank in found.items()}
 
+    def kept(self, names: Sequence[str]) -> dict[str, list[int]]:
+        """The columns to read."""
+        return self.fields(names)
+
     def header(self, rows: Rows) -> Header | None:
         """The likeliest header among a table's first rows."""
         headers = [Header(row, above, (len(self.fields(row)), len(row))) for above, row in enumerate(rows, 1)]
@@ -63,6 +72,10 @@ class Layout:
             f"has no column for {self.required}. Its columns are {shown_headers(header.names)}. "
             f'Name the right one in the config, as in columns = {{ {self.required} = "Header" }}.'
         )
+
+    def check(self, header: Header, path: Path) -> None:
+        if problem := self.problem(header):
+            raise InputError(f"{path} {problem}")
 
     def check_size(self, rows: int, path: Path) -> None:
         """Refuse more rows than this kind of table may have."""

@@ -25,6 +25,8 @@ _ITEM = ["rss", "channel", "item"]
 # JIRA copies these from pasted logs, although XML forbids them.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*>")
+_FOLDING_DASH = re.compile(r"^[ \t\xa0]*[-−]\s?(?=<(?:[a-z]|!--))", re.MULTILINE)
+_PROSE = re.compile(r"<(title|description|environment|comments|customfields|attachments)>.*?</\1>", re.DOTALL)
 _WEB_PAGE = re.compile(r"<(?:!doctype html|html|table)\b", re.IGNORECASE)
 
 
@@ -33,6 +35,8 @@ def xml_table(text: str, layout: Layout, table: Table) -> Table:
         raise InputError(
             f"{table.path} is a web page, perhaps a login page or JIRA's HTML export. Export the issues as CSV or XML."
         )
+    if not text.lstrip().startswith("<") or _FOLDING_DASH.search(text, 0, 2000):
+        text = _mended_copy(text)
     parser = DefusedExpatParser()
     items = _Items(table, parser)
     parser.setContentHandler(items)
@@ -45,8 +49,8 @@ def xml_table(text: str, layout: Layout, table: Table) -> Table:
     except DefusedXmlException:
         raise InputError(f"{table.path} declares XML entities, which are never expanded. Remove its DOCTYPE.") from None
     table.headers = [header for header in _HEADERS.values() if any(header in item for item in items.found)]
-    if items.found and (problem := layout.problem(Header(table.headers, 0, ()))):
-        raise InputError(f"{table.path} {problem}")
+    if items.found:
+        layout.check(Header(table.headers, 0, ()), table.path)
     headers = {field: table.headers[positions[0]] for field, positions in layout.fields(table.headers).items()}
     columns = {
         field: Column(header, [item.get(header, "") for item in items.found], separated=True)
@@ -54,6 +58,13 @@ def xml_table(text: str, layout: Layout, table: Table) -> Table:
     }
     table.extend(items.lines, columns)
     return table
+
+
+def _mended_copy(text: str) -> str:
+    """A browser adds its own marks, and shows the text within elements unescaped."""
+    text = _FOLDING_DASH.sub("", re.sub(r"\A[^<\n]*", "", text))
+    text = re.sub(r"&(?!#?\w+;)", "&amp;", _PROSE.sub(lambda prose: "\n" * prose[0].count("\n"), text))
+    return re.sub(r"(?<=<summary>).*?(?=</summary>)", lambda summary: summary[0].replace("<", "&lt;"), text)
 
 
 class _Items(ContentHandler):

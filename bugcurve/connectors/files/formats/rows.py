@@ -8,10 +8,10 @@ from itertools import zip_longest
 
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.formats.cells import SEPARATOR, Covered, Row, tidied
-from bugcurve.connectors.files.formats.headers import Layout, lead
+from bugcurve.connectors.files.formats.headers import UNKNOWN, Layout, lead
 from bugcurve.connectors.files.formats.table import Column, Table, joined
-from bugcurve.connectors.files.languages import LIST_FIELDS
 from bugcurve.connectors.files.reading import quoted
+from bugcurve.connectors.files.vocabulary import LIST_FIELDS
 
 _FOOTER_START = re.compile(
     r"(?P<jira>g[eé]n[eé]r|gerad|erstellt|erzeugt)"
@@ -38,7 +38,7 @@ def fill(table: Table, layout: Layout, names: Sequence[str], rows: Iterator[Row]
         first = lead(cells)
         if first == section.lead:
             again = [cell.lstrip("\ufeff").strip('"') for cell in cells]
-            if layout.fields(again).keys() & section.fields.keys() >= {*section.fields} - {*LIST_FIELDS}:
+            if layout.fields(again).keys() >= layout.fields(section.names).keys() - {*LIST_FIELDS}:
                 section.add_to(table, ends_cleanly=True)
                 section = _Section(layout, again)
                 continue
@@ -61,7 +61,8 @@ class _Section:
     def __init__(self, layout: Layout, names: Sequence[str]) -> None:
         self.names = names
         self.lead = lead(names) or None
-        self.fields = layout.fields(names)
+        self.fields = layout.kept(names)
+        self._all_are_read = self.fields.keys() <= layout.fields(names).keys()
         self._kept = sorted({at for positions in self.fields.values() for at in positions})
         self._rows: list[tuple[str, ...]] = []
         self._numbers: list[int] = []
@@ -104,9 +105,11 @@ class _Section:
         for row, problem in self._misshapen(count, table.delimiter, ends_cleanly):
             table.reject(first + row, None, problem)
         for field, column in columns.items():
+            if field.startswith(UNKNOWN) and not self._all_are_read:
+                continue
             for row in (row for row, cell in enumerate(column.cells) if isinstance(cell, Covered)):
                 table.reject(first + row, field, "is merged with the cell above. Unmerge them, and fill in each row.")
-            if column.separated and field not in LIST_FIELDS:
+            if column.separated and field.removeprefix("other ") not in (*LIST_FIELDS, "description"):
                 for row in (row for row, cell in enumerate(column.cells) if SEPARATOR in cell):
                     table.reject(first + row, field, "two columns have this header, and differ. Rename one of them.")
 

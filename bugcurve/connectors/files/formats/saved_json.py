@@ -19,8 +19,9 @@ Record = dict[str, Any]
 
 _START = re.compile(r'\s*/[/*]|\s*(?:\[\s*)*(?:\{\s*["}]|(?<=[\[\s])\]|(?<=\[)\[|\Z)')
 _BETWEEN = re.compile(r"[\s\ufeff]*")
-_ENVELOPES = ("issues", "items", "values", "versions", "releases", "nodes", "edges", "node", "data", "repository")
-_OWN_KEYS = ("fields", "created_at", "createdAt", "created")
+_ENVELOPES: tuple[str, ...] = ("issues", "bugs", "items", "values", "value", "versions", "releases")
+_ENVELOPES += ("nodes", "edges", "node", "data", "repository")  # GraphQL's
+_OWN_KEYS = ("fields", "created_at", "createdAt", "created", "created_on", "creation_time")
 
 
 def is_json(text: str) -> bool:
@@ -53,11 +54,11 @@ class SavedJson:
         names = [*dict.fromkeys(name for record in self.records for name in record)]
         if len(names) > limits.MAX_COLUMNS:
             raise limits.past_limit(self.path, limits.MAX_COLUMNS, "fields")
-        if self.records and (problem := layout.problem(Header(names, 0, ()))):
-            raise InputError(f"{self.path} {problem}")
+        if self.records:
+            layout.check(Header(names, 0, ()), self.path)
         columns = {}
         layout.check_size(len(self.records), self.path)
-        fields = layout.fields(names)
+        fields = layout.kept(names)
         if len(fields) * len(self.records) > limits.MAX_CELLS:
             raise limits.past_limit(self.path, limits.MAX_CELLS, "cells")
         for name, positions in fields.items():
@@ -127,7 +128,8 @@ def _unwrap(node: object, saved: SavedJson) -> None:
     elif len(saved.records) == limits.MAX_ROWS:
         raise limits.past_limit(saved.path, limits.MAX_ROWS, "entries")
     else:
-        saved.records.append(node)
+        is_azure = isinstance(node.get("fields"), dict) and "System.CreatedDate" in node["fields"]
+        saved.records.append({"id": node.get("id"), **node["fields"]} if is_azure else node)
 
 
 def _cell(value: object) -> str:

@@ -28,7 +28,7 @@ def api_issues(saved: SavedJson) -> IssueFile | None:
         found.releases = _releases_named(records)
         if not any("issuetype" in record for record in records):
             found.issues = [(number, replace(issue, type="Bug")) for number, issue in issues]
-            saved.reading.note("no_types", ALL_BUGS, saved.path)
+            saved.reading.note("no_types", ALL_BUGS.format(""), saved.path)
     return found
 
 

@@ -13,10 +13,10 @@ from bugcurve.connectors.files.formats.cells import is_blank
 from bugcurve.connectors.files.formats.detect import open_table
 from bugcurve.connectors.files.formats.headers import Header, Layout
 from bugcurve.connectors.files.issues.rows import issue_key, zoned
-from bugcurve.connectors.files.languages import ISSUE_HEADERS, LIST_FIELDS, UNRESOLVED, folded
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.lists import release_speller
+from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, LIST_FIELDS, WORDS, folded
 from bugcurve.records import Change, ChangedField, Issue
 from bugcurve.wording import counted
 
@@ -47,7 +47,9 @@ def with_changes(
     def values(field: str, cell: str) -> tuple[str, ...]:
         parts = [part.strip() for part in (cell.split(";") if field in LIST_FIELDS else [cell])]
         kept = [
-            part for part in parts if not is_blank(part) and (field != "resolution" or folded(part) not in UNRESOLVED)
+            part
+            for part in parts
+            if not is_blank(part) and (field != "resolution" or folded(part) not in WORDS["no_resolution"])
         ]
         return tuple(listed_name(part) or part for part in kept) if field.endswith("versions") else tuple(kept)
 

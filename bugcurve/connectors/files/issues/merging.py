@@ -8,8 +8,8 @@ from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
 from bugcurve.connectors.files.issues.rows import IssueFile
-from bugcurve.connectors.files.languages import LIST_FIELDS
 from bugcurve.connectors.files.reading import Reading, listed, quoted
+from bugcurve.connectors.files.vocabulary import LIST_FIELDS
 from bugcurve.records import Issue
 from bugcurve.wording import counted
 

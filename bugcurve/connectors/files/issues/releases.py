@@ -7,10 +7,10 @@ from pathlib import Path
 from bugcurve.connectors.files.formats.detect import open_table
 from bugcurve.connectors.files.formats.headers import Header, Layout, Rows
 from bugcurve.connectors.files.formats.table import BadCellError, Table
-from bugcurve.connectors.files.languages import ISSUE_HEADERS, NO, RELEASE_HEADERS, RELEASED, UNRELEASED, YES, folded
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.values.dates import DateColumns, is_date
 from bugcurve.connectors.files.values.lists import read_release_names
+from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, NO, RELEASE_HEADERS, WORDS, YES, folded
 from bugcurve.errors import InputError
 from bugcurve.records import Release
 
@@ -45,7 +45,7 @@ def read_releases(path: Path, columns: dict[str, str], reading: Reading) -> tupl
         )
     names = read_release_names(table, "release_name")
     moments = DateColumns(table, ["release_date"]).read("release_date")
-    flags = table.parsed("released", lambda cell: _flag(cell, RELEASED, UNRELEASED))
+    flags = table.parsed("released", lambda cell: _flag(cell, YES | WORDS["released"], NO | WORDS["unreleased"]))
     drafts, previews = (table.parsed(name, lambda cell: _flag(cell, YES, NO)) for name in ("draft", "prerelease"))
     rows: dict[str, int] = {}
     releases: dict[str, Release] = {}

@@ -1,23 +1,21 @@
 """The issues in a table."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from pathlib import Path
 
-from bugcurve.connectors.files.formats.headers import Layout
-from bugcurve.connectors.files.formats.table import BadCellError, Column, Table
+from bugcurve.connectors.files.formats.table import BadCellError, Table
+from bugcurve.connectors.files.issues.columns import DATE_FIELDS, is_from_github
 from bugcurve.connectors.files.issues.statuses import closing_times, resolutions
-from bugcurve.connectors.files.languages import GITHUB_HEADERS, ISSUE_HEADERS, NO, VAGUE_HEADERS, YES, folded
 from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.lists import read_lists, read_versions
+from bugcurve.connectors.files.vocabulary import NO, WORDS, YES, folded
 from bugcurve.records import Issue, Release
 
-_DATE_FIELDS = ("created", "updated", "resolved", "status_changed")
-
 _ISSUE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:\.0)?")
-ALL_BUGS = "with neither types nor labels, every issue counts as a bug. Export a type column if some are not."
+ALL_BUGS = "with no types, every issue counts as a bug{}. Export a type column if some are not."
 FUTURE = "is in the future."
 
 
@@ -34,27 +32,6 @@ class IssueFile:
     releases: list[Release] = field(default_factory=list)  # JIRA's JSON describes the versions that it names
 
 
-class IssueLayout(Layout):
-    def __init__(self, columns: dict[str, str]) -> None:
-        super().__init__(ISSUE_HEADERS, "created", columns)
-
-    def fields(self, names: Sequence[str]) -> dict[str, list[int]]:
-        found = super().fields(names)
-        # In French, the resolution and its date can have the same header.
-        if "resolved" not in found and len(found.get("resolution", ())) == 2:
-            found["resolved"] = [found["resolution"].pop()]
-        return found
-
-
-def date_columns(table: Table) -> DateColumns:
-    """A column headed `closed` may hold true and false instead of dates."""
-    cells = table.cells("resolved")
-    if any(cells) and all(folded(cell) in YES | NO for cell in cells if cell):
-        states = ["closed" if folded(cell) in YES else "open" for cell in cells]
-        table.columns.setdefault("status", Column(table.columns.pop("resolved").header, states))
-    return DateColumns(table, _DATE_FIELDS)
-
-
 def table_issues(
     table: Table,
     dates: DateColumns,
@@ -62,25 +39,32 @@ def table_issues(
     *,
     zone: tzinfo,
     releases: Collection[str],
-    closed_statuses: Collection[str],
+    statuses: Mapping[str, bool],
 ) -> IssueFile:
     times = {
         name: zoned(table, dates.read(name, required=name == "created", siblings=siblings), zone)
-        for name in _DATE_FIELDS
+        for name in DATE_FIELDS
     }
     latest = latest_opening()
     for row, opened in enumerate(times["created"]):
         if opened and opened > latest:
             table.reject(row, "created", f"{opened.date()} {FUTURE}")
-    closed = closing_times(table, times, closed_statuses)
-    from_github = any(folded(header) in GITHUB_HEADERS for header in table.headers)
+    closed = closing_times(table, times, statuses)
+    from_github = is_from_github(table.headers)
     keys = [issue_key(text, from_github) for text in table.texts("key")]
-    texts = {name: table.texts(name) for name in ("type", "status", "priority", "url", "milestone")}
+    texts = {name: table.texts(name) for name in ("status", "url", "milestone")}
+    texts |= {
+        "type": _types(table, from_github),
+        "priority": table.texts("priority" if "priority" in table else "severity"),
+    }
     texts |= {"resolution": resolutions(table), "title": [*map(str, table.cells("title"))]}
-    if "type" not in table and "labels" not in table:
-        texts["type"] = ["Bug"] * len(table)
     lists = {name: read_lists(table, name) for name in ("labels", "components")}
     lists |= {name: read_versions(table, name, releases) for name in ("affects_versions", "fix_versions")}
+    for row, severity in enumerate(table.cells("severity")):
+        if severity and folded(severity) in WORDS["blocking_severities"]:
+            lists["labels"][row] += ("severity: blocker",)  # as a label, it leaves the priority as it is
+    if "description" in table:
+        lists["version_clues"] = _version_clues(table)
     is_pull_request = _pull_requests(table, keys, from_github)
     columns = {"key": keys, "id": keys, "created": times["created"], "updated": times["updated"], "closed": closed}
     columns |= texts | lists
@@ -89,7 +73,6 @@ def table_issues(
         for row, values in enumerate(zip(*columns.values(), strict=True))
         if row not in table.rejected and not is_pull_request[row]
     ]
-    _note_columns(table, from_github)
     by_label = from_github or not any(texts["type"])
     return IssueFile(table.path, table.unit, issues, len(table), table.matches, from_github, by_label, table.headers)
 
@@ -127,13 +110,22 @@ def _pull_requests(table: Table, keys: list[str], from_github: bool) -> list[boo
     ]
 
 
-def _note_columns(table: Table, from_github: bool) -> None:
-    for name, column in table.columns.items():
-        if folded(column.header) in VAGUE_HEADERS:
-            fix = f'If it is not, name another in columns, or none with columns = {{ {name} = "" }}.'
-            table.note("column_guessed", f"the column {table.label(name)} was taken for {name}. {fix}")
-    if "type" not in table and "labels" not in table:
-        table.note("no_types", ALL_BUGS)
-    elif "type" not in table and not from_github:
+def _types(table: Table, from_github: bool) -> list[str]:
+    """A severity shows a tracker of bugs, such as Bugzilla or Mantis, which marks a wish by its severity."""
+    if "type" in table:
+        return table.texts("type")
+    if "severity" in table or "labels" not in table:
+        types = [text if folded(text) in WORDS["wish_severities"] else "Bug" for text in table.texts("severity")]
+        wishes = f" but the {len(types) - types.count('Bug'):,} whose severity marks a wish" * ({*types} != {"Bug"})
+        table.note("no_types", ALL_BUGS.format(wishes))
+        return types
+    if not from_github:
         fix = 'If every issue is a bug, set columns = { labels = "" }.'
         table.note("no_types", f"there is no type column, so labels decide which issues are bugs. {fix}")
+    return table.texts("type")
+
+
+def _version_clues(table: Table) -> list[tuple[str, ...]]:
+    from bugcurve.defects.reported import version_clues  # slow to import
+
+    return [*map(version_clues, table.cells("description"), table.cells("title"))]

@@ -1,13 +1,15 @@
 """Whether each issue of a table is closed, and since when."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from bugcurve.connectors.files.formats.table import Table
-from bugcurve.connectors.files.languages import CLOSED_STATUSES, OPEN_STATUSES, UNRESOLVED, folded
 from bugcurve.connectors.files.reading import listed, quoted
+from bugcurve.connectors.files.vocabulary import WORDS, folded
 
+_IS_CLOSED = dict.fromkeys(WORDS["open_statuses"], False) | dict.fromkeys(WORDS["closed_statuses"], True)
+_BY_CATEGORY = _IS_CLOSED | {"true": False, "false": True}  # Bugzilla's is_open
 # Where the time of closing is taken from, best first.
 _STAND_INS = {
     "status_changed": "when their status category last changed",
@@ -17,21 +19,16 @@ _STAND_INS = {
 
 
 def resolutions(table: Table) -> list[str]:
-    return ["" if folded(text) in UNRESOLVED else text for text in table.texts("resolution")]
+    return ["" if folded(text) in WORDS["no_resolution"] else text for text in table.texts("resolution")]
 
 
 def closing_times(
-    table: Table, times: Mapping[str, Sequence[datetime | None]], closed_statuses: Collection[str]
+    table: Table, times: Mapping[str, Sequence[datetime | None]], declared: Mapping[str, bool]
 ) -> list[datetime | None]:
-    """The status outranks a resolution, which a reopened issue can keep."""
-    statuses, categories = table.texts("status"), table.texts("status_category")
-    is_resolved = [bool(text or when) for text, when in zip(resolutions(table), times["resolved"], strict=True)]
-    also_closed = {folded(status) for status in closed_statuses}
-    by_status = {pair: _is_closed(*pair, also_closed) for pair in {*zip(statuses, categories, strict=True)}}
+    """`declared` says of the user's own statuses whether they are closed."""
     closings: list[datetime | None] = []
     stand_ins: Counter[str] = Counter()
-    for row, pair in enumerate(zip(statuses, categories, strict=True)):
-        is_closed = is_resolved[row] if by_status[pair] is None else by_status[pair]
+    for row, is_closed in enumerate(_are_closed(table, times["resolved"], declared)):
         closing = times["resolved"][row] if is_closed else None
         if is_closed and closing is None and (name := next((n for n in _STAND_INS if times[n][row]), None)):
             closing = times[name][row]
@@ -41,20 +38,32 @@ def closing_times(
         fix = "Fill in their Resolved dates" if "resolved" in table else "Export the Resolved column"
         message = f"closed issues with no resolved date count as closed {_STAND_INS[name]}. {fix} for exact counts."
         table.note("no_resolved_date", message, count)
-    if not any(is_resolved) and not also_closed:
-        _note_unknown_statuses(table, sorted({status for (status, _), closed in by_status.items() if closed is None}))
     return closings
 
 
-def _is_closed(status: str, category: str, also_closed: set[str]) -> bool | None:
-    if folded(status) in also_closed:
-        return True
-    known = next((word for word in map(folded, (category, status)) if word in CLOSED_STATUSES | OPEN_STATUSES), None)
-    return None if known is None else known in CLOSED_STATUSES
-
-
-def _note_unknown_statuses(table: Table, unknown: list[str]) -> None:
-    if named := listed(quoted(status) for status in unknown if status):
-        table.note("unknown_statuses", f"issues with the status {named} count as open. If not, set closed_statuses.")
-    elif unknown and not any(table.cells("status")):
+def _are_closed(table: Table, resolved: Sequence[datetime | None], declared: Mapping[str, bool]) -> list[bool | None]:
+    """A known status outranks a resolution and its date, which a reopened issue can keep."""
+    statuses = table.texts("status")
+    pairs = [*zip(map(folded, statuses), map(folded, table.texts("status_category")), strict=True)]
+    meaning = {(s, c): declared.get(s, _BY_CATEGORY.get(c, _IS_CLOSED.get(s))) for s, c in {*pairs}}
+    states = [meaning[pair] for pair in pairs]
+    unknown = [row for row, state in enumerate(states) if state is None]
+    if not unknown:
+        return states
+    texts = resolutions(table)
+    # Some trackers fill in a date, or a resolution such as "open", for every issue. Then it shows nothing.
+    known_open = [row for row, state in enumerate(states) if state is False]
+    dates_tell = not (known_open and all(resolved))
+    texts_tell = not all(texts)
+    guesses: Counter[tuple[str, str]] = Counter()
+    for row in unknown:
+        is_rework = any(word in pairs[row][0] for word in WORDS["rework"])
+        by_text = bool(texts[row]) if texts_tell else _IS_CLOSED.get(folded(texts[row]), False)
+        states[row] = not is_rework and (by_text or (dates_tell and bool(resolved[row])))
+        guesses[statuses[row], "closed" if states[row] else "open"] += 1
+    if named := listed((f"{n:,} {quoted(s)} count as {state}" for (s, state), n in guesses.most_common() if s), 40):
+        fix = "If that is wrong, set closed_statuses or open_statuses."
+        table.note("unknown_statuses", f"some statuses are not known, so were guessed: {named}. {fix}")
+    elif not any(statuses) and not any(states):
         table.note("no_status", "no issue has a status or a resolved date, so all count as open. Export both columns.")
+    return states

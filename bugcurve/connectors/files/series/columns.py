@@ -1,5 +1,7 @@
 """Tables of numbers over time, whose headers may be unknown or absent."""
 
+import re
+import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypedDict, Unpack
@@ -7,16 +9,22 @@ from typing import TypedDict, Unpack
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.formats.detect import open_table
 from bugcurve.connectors.files.formats.encoding import known_encoding
-from bugcurve.connectors.files.formats.headers import Header, Layout, Rows, same_header, shown_headers
+from bugcurve.connectors.files.formats.headers import UNKNOWN, Header, Layout, Rows, same_header, shown_headers
 from bugcurve.connectors.files.formats.table import Column, Table
-from bugcurve.connectors.files.languages import CUMULATIVE_HEADER, folded
 from bugcurve.connectors.files.reading import Reading, quoted
 from bugcurve.connectors.files.values.date_text import order_of
 from bugcurve.connectors.files.values.dates import is_date
 from bugcurve.connectors.files.values.numbers import is_number
+from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, folded
 from bugcurve.errors import InputError
 
-UNKNOWN = "column "  # starts the name of a field whose header is not known
+_CUMULATIVE_HEADER = re.compile(r"cumul|kumul|^cum|cum$|^cfc$|runningtotal|sofar|todate")
+_MEASURES = {"count", "cumulative", "gap", "failure_time", "package", "survivors", "chosen"}
+_ISSUES = Layout(ISSUE_HEADERS, "created", {})
+
+
+class IssueExportError(InputError):
+    """The file holds issues, whose ids must not be taken for counts."""
 
 
 class SeriesOptions(TypedDict, total=False):
@@ -29,6 +37,8 @@ class SeriesOptions(TypedDict, total=False):
 
 
 class _SeriesLayout(Layout):
+    spaces_part_cells = True
+
     def __init__(self, known: Mapping[str, Sequence[str]], column: str | None) -> None:
         super().__init__(known, "count", {})
         self._column = column
@@ -45,7 +55,7 @@ class _SeriesLayout(Layout):
         return found
 
     def _known_fields(self, names: Sequence[str]) -> dict[str, list[int]]:
-        totals = [at for at, name in enumerate(names) if CUMULATIVE_HEADER.search(folded(name))]
+        totals = [at for at, name in enumerate(names) if _CUMULATIVE_HEADER.search(folded(name))]
         # "Cumulative time" is the time axis.
         clocks = [at for at in totals if any(word in folded(names[at]) for word in ("time", "hours", "days"))]
         found = super().fields([name * (at not in totals) for at, name in enumerate(names)])
@@ -69,7 +79,29 @@ class _SeriesLayout(Layout):
         fitting = sum(not any(row[len(names) :]) for row in data) / len(data)
         cells = [cell for row in data for cell in row if cell]
         figures = sum(is_number(cell) or is_date(cell) for cell in cells) / max(len(cells), 1)
-        return Header(names, start if above is None else above + 1, (1 + known, fitting, figures, len(names)))
+        rank = (1 + known, fitting, figures, len(names))
+        return Header(names, start if above is None else above + 1, rank, data[0])
+
+    def check(self, header: Header, path: Path) -> None:
+        if self._holds_issues(header):
+            typed = shlex.quote(str(path))
+            raise IssueExportError(
+                f"{path} holds issues, not counts. Run `bugcurve forecast {typed}`, or make it a project with "
+                f"`bugcurve add {typed}` and name that. If it does hold counts, give --column."
+            )
+        super().check(header, path)
+
+    def _holds_issues(self, header: Header) -> bool:
+        if self.fields(header.names).keys() & _MEASURES:
+            return False
+        fields = _ISSUES.fields(header.names).keys()
+        if "fields" in header.names or (len(fields) > 1 and fields & {"key", "status", "title", "resolution"}):
+            return True  # JIRA's JSON keeps all but the key in "fields"
+        dates = [cell for cell in header.first_row if is_date(cell) and not is_number(cell)]
+        texts = sum(bool(cell) and not is_number(cell) for cell in header.first_row) - len(dates)
+        return texts > 1 and (
+            len(dates) > ("start" in self.fields(header.names)) + 1 or any(":" in cell for cell in dates)
+        )
 
     def check_size(self, rows: int, path: Path) -> None:
         if rows > limits.MAX_BINS:

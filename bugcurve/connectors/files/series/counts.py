@@ -1,5 +1,6 @@
 """A file of failures over time, as `fit` and `compare` take it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,14 +10,14 @@ from pathlib import Path
 from typing import Literal, Unpack, get_args
 
 from bugcurve.connectors.files.formats.cells import is_blank
-from bugcurve.connectors.files.formats.headers import shown_headers
+from bugcurve.connectors.files.formats.headers import UNKNOWN, shown_headers
 from bugcurve.connectors.files.formats.table import Table
-from bugcurve.connectors.files.languages import SERIES_HEADERS, folded
 from bugcurve.connectors.files.reading import listed
-from bugcurve.connectors.files.series.columns import UNKNOWN, SeriesOptions, open_series
+from bugcurve.connectors.files.series.columns import SeriesOptions, open_series
 from bugcurve.connectors.files.series.time_axis import holds_days, mostly, read_axis
 from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.numbers import is_number, read_numbers
+from bugcurve.connectors.files.vocabulary import SERIES_HEADERS, folded
 from bugcurve.errors import InputError
 from bugcurve.records import Notice
 from bugcurve.wording import counted
@@ -25,6 +26,7 @@ CountKind = Literal["per-interval", "cumulative", "gaps"]
 
 _MEASURES = ("count", "cumulative", "gap", "failure_time")
 _ENOUGH_TO_JUDGE = 5
+_TWO_NUMBERS = re.compile(r"[\d./-]+[\s,;|、]+\d+")
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,9 @@ def read_counted(table: Table, name: str) -> list[float]:
 def _drop_rows_yet_to_come(table: Table, name: str) -> None:
     """A sheet often lists weeks ahead. As zeros they would look like calm."""
     filled = 1 + max((row for row, cell in enumerate(table.cells(name)) if not is_blank(cell)), default=len(table))
-    if filled < len(table):
+    ahead = (cell for column in table.columns.values() for cell in column.cells[filled:])
+    # In "8;3" the count is there, after the wrong delimiter. Such a row stays, and is rejected.
+    if filled < len(table) and not any(_TWO_NUMBERS.fullmatch(cell) and not is_number(cell) for cell in ahead):
         table.note("rows_ignored", f"left out {counted(len(table) - filled, 'last row')} with no count.")
         del table.numbers[filled:]
         for column in table.columns.values():

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Unpack
 
 from bugcurve.connectors.files import limits
+from bugcurve.connectors.files.formats.headers import UNKNOWN
 from bugcurve.connectors.files.formats.table import Table
-from bugcurve.connectors.files.languages import PACKAGE_HEADERS, SERIES_HEADERS
-from bugcurve.connectors.files.series.columns import UNKNOWN, SeriesOptions, open_series
+from bugcurve.connectors.files.series.columns import SeriesOptions, open_series
 from bugcurve.connectors.files.series.counts import CountKind, read_counted, series_of
 from bugcurve.connectors.files.series.time_axis import holds_days, month_start, read_axis
 from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.numbers import read_numbers
+from bugcurve.connectors.files.vocabulary import PACKAGE_HEADERS, SERIES_HEADERS
 from bugcurve.errors import InputError
 from bugcurve.records import Notice
 

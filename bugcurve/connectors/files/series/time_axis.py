@@ -11,11 +11,11 @@ from statistics import median_low
 
 from bugcurve.connectors.files.formats.cells import is_blank
 from bugcurve.connectors.files.formats.table import Table
-from bugcurve.connectors.files.languages import folded
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.values.date_text import from_number, full_year, month_number
 from bugcurve.connectors.files.values.dates import DateColumns, is_date
 from bugcurve.connectors.files.values.numbers import is_number, read_numbers
+from bugcurve.connectors.files.vocabulary import folded
 
 _DAY = timedelta(days=1)
 _MONTH = re.compile(

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 from typing import Literal
 
-from bugcurve.connectors.files.languages import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, folded
+from bugcurve.connectors.files.vocabulary import WORDS, calendar_names, folded
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
@@ -18,9 +18,25 @@ _CLOCK = re.compile(
     r"(?<!\d)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
     r"(?:\s*(?P<half>[ap])\.?\s?m\b\.?)?"
     rf"(?:\s*(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?"
-    r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?",
+    r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?"
+    r"(?: \([^()]*\))?",  # JavaScript adds the zone's name
     re.IGNORECASE,
 )
+_MONTHS: tuple[str, ...] = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+)
+_MONTHS += ("november", "december")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_FILLERS = WORDS["date_fillers"] | WORDS["morning"] | WORDS["afternoon"]
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _FORMAT_PART = re.compile(r"(?P<d>%-?[de]|\b[dD]{1,2}\b)|(?P<m>%-?[mbB]|(?<![%:])\b(?:M+|m+)\b)|(?P<y>%[yY]|\b[yY]+\b)")
 _NAMED_ORDERS: dict[str, Order] = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd"}
@@ -43,8 +59,9 @@ def split_clock(text: str) -> tuple[str, time | None]:
     if clock is None:
         return text, None
     hour = int(clock["hour"])
-    if clock["half"] and hour <= 12:
-        hour = hour % 12 + (12 if clock["half"] in "pP" else 0)
+    rest = f"{text[: clock.start()]} {text[clock.end() :]}".strip()
+    if hour <= 12 and (half := clock["half"] or _half_of_day(rest)):
+        hour = hour % 12 + (12 if half in "pP" else 0)
     zone = None
     if clock["sign"]:
         offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
@@ -52,15 +69,20 @@ def split_clock(text: str) -> tuple[str, time | None]:
     elif clock["zone"]:
         zone = timezone(timedelta(hours=_ZONE_HOURS[folded(clock["zone"])]))
     microsecond = int((clock["fraction"] or "").ljust(6, "0")[:6])
-    rest = f"{text[: clock.start()]} {text[clock.end() :]}".strip()
     return rest, time(hour, int(clock["minute"]), int(clock["second"] or 0), microsecond, zone)
+
+
+@lru_cache(maxsize=16384)
+def _half_of_day(day_text: str) -> str:
+    words = {*map(folded, _TOKEN.findall(day_text))}
+    return "p" if words & WORDS["afternoon"] else "a" if words & WORDS["morning"] else ""
 
 
 @lru_cache(maxsize=16384)
 def readings(day_text: str) -> dict[Order, date]:
     """The day that the text is under each order that allows it."""
-    tokens = [token for token in map(folded, _TOKEN.findall(day_text)) if token not in DATE_FILLERS]
-    if len(tokens) == 4 and any(name.startswith(tokens[0]) for name in WEEKDAY_NAMES):
+    tokens = [token for token in map(folded, _TOKEN.findall(day_text)) if token not in _FILLERS]
+    if len(tokens) == 4 and tokens[0].isalpha() and tokens[3].isdigit() and _is_weekday(tokens[0]):
         del tokens[0]
     if len(tokens) == 1 and len(tokens[0]) == 8:
         tokens = [tokens[0][:4], tokens[0][4:6], tokens[0][6:]]
@@ -78,10 +100,20 @@ def readings(day_text: str) -> dict[Order, date]:
     return {order: day for order in ORDERS if (day := _day(*meanings[order]))}
 
 
+def _is_weekday(name: str) -> bool:
+    return name[:3] in _WEEKDAYS or any(known.startswith(name) for known in calendar_names("days"))
+
+
+@lru_cache(maxsize=1024)
 def month_number(name: str) -> int | None:
     """From a name or any start of one that fits a single month."""
-    months = [number for number, names in enumerate(MONTH_NAMES, 1) if any(n.startswith(name) for n in names)]
-    return months[0] if len(name) >= 3 and len(months) == 1 else None
+    if not name.isalpha() or (len(name) < 3 and name.isascii()):
+        return None
+    months = {number for number, known in enumerate(_MONTHS, 1) if known.startswith(name)}
+    if not months:
+        names = calendar_names("months") | {"mrz": {3}, "maerz": {3}, "janner": {1}, "setiembre": {9}}
+        months = names.get(name) or {number for known in names if known.startswith(name) for number in names[known]}
+    return min(months) if len(months) == 1 else None
 
 
 def full_year(digits: str) -> int:
@@ -90,7 +122,7 @@ def full_year(digits: str) -> int:
 
 
 def _day(year: str, month: str, day: str) -> date | None:
-    if len(year) in (2, 4):
+    if len(year) in (2, 4) and year.isdigit() and day.isdigit():
         with suppress(ValueError, OverflowError):
             return date(full_year(year), month_number(month) or int(month), int(day))
     return None

@@ -14,7 +14,7 @@ from bugcurve.errors import InputError
 
 OUTSIDE_SPAN = f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
 
-_LONGEST = 80
+_LONGEST = 100
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?(?:\d\d)?)?)?", re.ASCII)
 _DOTTED = re.compile(r"\d\. ?\d\d?\. ?\d")
 _NAMES = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}

@@ -8,6 +8,7 @@ from functools import cache
 from bugcurve.connectors.files.formats.cells import SEPARATOR, Number, StoredDate, is_blank
 from bugcurve.connectors.files.formats.table import BadCellError, Table
 from bugcurve.connectors.files.reading import listed, quoted
+from bugcurve.connectors.files.vocabulary import WORDS, folded
 
 _PRINTED_LIST = re.compile(r"""\[(['"].*['"])\]""", re.DOTALL)  # as Python and JSON write one
 _PRINTED_ITEM = re.compile(r"""'([^']*)'|"([^"]*)\"""")
@@ -33,7 +34,11 @@ def read_versions(table: Table, name: str, releases: Collection[str]) -> list[tu
             if whole := listed_name(cell.replace(",", ".")):
                 return (whole,)
             raise BadCellError("could be one version or two. Write one with a point, or part two with a semicolon.")
-        return tuple(dict.fromkeys(listed_name(version) or version for version in split(cell)))
+        return tuple(
+            dict.fromkeys(
+                listed_name(version) or version for version in split(cell) if folded(version) not in WORDS["no_version"]
+            )
+        )
 
     def versions(cell: str) -> tuple[str, ...]:
         return (from_number(cell),) if isinstance(cell, Number | StoredDate) else from_text(cell)
