@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from bugcurve.defects import project_warnings
@@ -27,7 +29,9 @@ def test_labels_that_do_not(label):
     assert not counts_as_bug(GITHUB, labels=[label])
 
 
-@pytest.mark.parametrize("issue_type", ["Bug", "defect", "Story Bug", "Error", "Fehler", "Bogue"])
+@pytest.mark.parametrize(
+    "issue_type", ["Bug", "defect", "Story Bug", "Error", "Fehler", "Bogue", "Błąd w programie", "Ошибка", "バグ"]
+)
 @pytest.mark.parametrize("facts", [JIRA, GITHUB])
 def test_types_that_declare_a_bug(facts, issue_type):
     assert counts_as_bug(facts, issue_type)
@@ -68,3 +72,18 @@ def test_a_project_without_bugs_is_told_what_it_does_have():
     [warning] = project_warnings(view(issues))
     assert warning.code == "no_bugs"
     assert all(part in warning.message for part in ("Task (3)", "crash (3)", "bug_labels"))
+
+
+@pytest.mark.parametrize(
+    ("priority", "blocks"), [("Immediate", True), ("Блокер", True), ("Höchste", True), ("Urgent", False)]
+)
+def test_the_highest_priorities_of_other_trackers_and_languages_block(priority, blocks):
+    assert view([bug("2020-01-01", priority=priority)]).bugs.blocker.tolist() == [blocks]
+
+
+def test_a_config_in_the_accounts_language_matches_answers_in_english():
+    facts = replace(JIRA, translations=(("Störung", "Incident"), ("Kritisch", "Critical"), ("Duplikat", "Duplicate")))
+    rules = {"bug_types": ["störung"], "blocker_priorities": ["Kritisch"], "exclude_resolutions": ["Duplikat"]}
+    issues = [bug("2020-01-01", "2020-01-02", type="Incident", priority="Critical", resolution="Duplicate")]
+    project = view([*issues, bug("2020-01-03", type="Störung")], facts=facts, **rules)
+    assert (project.bugs.blocker.tolist(), len(project.kept)) == ([True, False], 1)

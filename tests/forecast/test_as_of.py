@@ -4,12 +4,15 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
 
+from bugcurve.defects import CountingRules, ProjectData
 from bugcurve.forecast import Forecast, forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
+from tests.defects.histories import RandomTracker
 from tests.defects.ledgers import GITHUB, JIRA
 from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
 
@@ -34,10 +37,26 @@ def test_deleting_everything_after_as_of_changes_no_forecast(facts, day):
     assert [forecast(whole, name, day) for name in names] == [forecast(cut, name, day) for name in names]
 
 
+@pytest.mark.parametrize(("seed", "facts"), [(5, JIRA), (6, GITHUB)], ids=["affects", "window"])
+def test_a_past_day_is_forecast_as_it_was_on_that_day_whatever_was_edited_since(seed, facts):
+    tracker = RandomTracker(seed, github=facts is GITHUB)
+    facts, rules = replace(facts, history_from=date.min), CountingRules(exclude_resolutions=["Duplicate"])
+    copies = {day: ProjectData(*tracker.records_on(day), facts, rules) for day in (200, 480, 548, 600)}
+    final = copies.pop(600)
+
+    def forecasts(view):
+        return forecast_releases("app", [(view, view.release(name)) for name in view.names[-3:]], ReadinessSettings())
+
+    for day, copy in copies.items():
+        then = forecasts(copy.as_of(on(day), with_plans=True))
+        assert any(each.found >= 10 for each in then)
+        assert forecasts(final.as_of(on(day))) == then
+
+
 def test_a_batch_gives_what_single_calls_give():
     project = ledger(ISSUES, SHIPPED)
     asked = [(name, day) for day in range(1090, 1200, 13) for name in ("2.0", "4.0", "5.0", "6.0")]
-    pairs = [(view := project.as_of(on(day)), view.release(name)) for name, day in asked]
+    pairs = [(view := project.as_of(on(day), with_plans=True), view.release(name)) for name, day in asked]
     assert forecast_releases("app", pairs, ReadinessSettings()) == [forecast(project, *each) for each in asked]
 
 

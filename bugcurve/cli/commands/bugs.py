@@ -4,6 +4,7 @@ import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
+from bugcurve.days import day_or_none
 
 if TYPE_CHECKING:
     from bugcurve.defects import Bug
@@ -24,8 +25,13 @@ def bugs(
 
     Example: bugcurve bugs zookeeper --release 3.4.5
     """
+    from bugcurve.defects import project_warnings
+
     with open_workspace(config) as workspace:
         found = workspace.bugs(project, release, as_of=as_of)
+        view = workspace.project(project).observation().view(day_or_none(as_of))
+    for warning in project_warnings(view):
+        terminal.warn(warning.message)
     if as_json:
         terminal.print_json([bug.to_dict() for bug in found])
     else:
