@@ -39,11 +39,14 @@ def release_from(row: Mapping[str, Any]) -> Release | None:
 
 
 def _fields(row: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """The name and value of each of the organisation's issue fields that is filled in."""
-    return [
-        (field.get("issue_field_name") or "", _name(field.get("single_select_option")) or str(field.get("value") or ""))
-        for field in row.get("issue_field_values") or ()
-    ]
+    """The name and value of each of the organisation's issue fields that is set."""
+    return [(field.get("issue_field_name") or "", _value(field)) for field in row.get("issue_field_values") or ()]
+
+
+def _value(field: Mapping[str, Any]) -> str:
+    """Where options are chosen, `value` may be only an id."""
+    options = field.get("multi_select_options") or [field.get("single_select_option")]
+    return ", ".join(map(_name, options)) or str(field.get("value") or "")
 
 
 def _name(value: Mapping[str, Any] | str | None) -> str:

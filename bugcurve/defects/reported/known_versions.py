@@ -93,8 +93,8 @@ class KnownVersions:
         major, minor, patch = numbers[:3]
         if patch in (99, 999) and self._lines.get((major, minor), (0,))[0] < 90:
             return major, minor
-        if minor == 99 and not any((major, high) in self._lines for high in range(90, 100)):
-            return max((line for line in self._lines if line[0] == major), default=(0, major))[:1] + (99,)
+        if minor == 99 and major and not any((major, high) in self._lines for high in range(90, 100)):
+            return major, 99
         return ()
 
     def _next_feature(self, line: Numbers) -> Numbers:
@@ -114,7 +114,7 @@ class KnownVersions:
 
     def _line_fit(self, line: Numbers) -> Fit:
         if line[1] == 99:
-            line = (line[0], 0)
+            line = max((other for other in self._lines if other[0] == line[0]), default=line)
         if line not in self._lines:
             return Fit.NONE if self._lines else Fit.POSSIBLE
         return Fit.CURRENT if line in self._top or self._day - self._lines[line][1] <= _RECENT else Fit.OLD
@@ -135,7 +135,8 @@ class KnownVersions:
             return Fit.POSSIBLE if self._is_missing_from_list(line) else Fit.NONE
         if self._built_ahead[numbers] >= _WITNESSES or (build and self._follows(line, self._frontier, steps=1)):
             return Fit.CURRENT
-        if line <= self._frontier or self._named[numbers] >= _WITNESSES:
+        is_near = line[0] == self._frontier[0] or line == (self._frontier[0] + 1, 0)
+        if line <= self._frontier or (is_near and self._named[numbers] >= _WITNESSES):
             return Fit.POSSIBLE
         is_usual_step = line[0] == self._frontier[0] or self._steps_by_major() or self._is_this_year(line[0])
         expected = (build or (is_usual_step and patch <= 1)) and self._follows(line, self._frontier, 2 if build else 1)

@@ -6,12 +6,12 @@ from functools import lru_cache
 from bugcurve.defects.reported.builds import build_of
 from bugcurve.defects.reported.clues import Clue
 from bugcurve.defects.reported.context import Mark
-from bugcurve.defects.reported.words import VERSION_WORDS, checksum, words_in
+from bugcurve.defects.reported.words import FOUND_WORDS, VERSION_WORDS, checksum, words_in
 
 _LABEL = re.compile(
     r"(\D{0,60}?)v?([0-9]{1,4}(?:\.[0-9]{1,8}){1,3})(?:\.x)?([-.]?(?:dev|rc|alpha|beta|pre)[-.\d]*)?", re.I
 )
-_FOUND_WORDS = {"affects", "affected", "affect", "found", "reported", "regression", "bug", "seen", "since"}
+_FOUND_WORDS = FOUND_WORDS | {"regression", "bug", "since"}
 
 
 @lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from functools import cache
 from bugcurve.defects.reported.words import (
     ENVIRONMENT_WORDS,
     FILLER,
+    FOUND_WORDS,
     GRAMMAR,
     NOT_RUN_WORDS,
     QUESTION_FILLER,
@@ -64,9 +65,13 @@ class Product:
         self._names.discard(())
         self._abbreviations = {checksum(short) for name in spellings(names) for short in _abbreviations(name)}
         self._configured = [words for heading in version_headings if (words := words_in(heading))]
+        self.has_configured_headings = bool(self._configured)
         self.subject = cache(self._subject)
         self.question = cache(self._question)
         self.is_configured = cache(self._is_configured)
+
+    def is_abbreviation(self, words: tuple[str, ...]) -> bool:
+        return len(words) == 1 and words[0] in self._abbreviations
 
     def _is_configured(self, label: str, subject: tuple[str, ...] = ()) -> bool:
         """Whether `version_headings` names this heading or key, with or without what it has in brackets."""
@@ -86,7 +91,7 @@ class Product:
         return Means.SURROUNDINGS if _SURROUNDINGS.intersection(words) else Means.UNKNOWN
 
     def _holds_name(self, words: tuple[str, ...]) -> bool:
-        if len(words) == 1 and words[0] in self._abbreviations:
+        if self.is_abbreviation(words):
             return True
         return any(words[at : at + length] in self._names for at in range(len(words)) for length in (1, 2, 3))
 
@@ -104,12 +109,13 @@ class Product:
             named in self._names or things in self._names or (things[:-1] in self._names and things[-1] in _PARTS)
         )
         if not asks_for_version(label):
-            if is_project and ENVIRONMENT_WORDS.intersection(words):
+            is_name = is_project and (len(words) <= len(things) or ENVIRONMENT_WORDS.intersection(words))
+            if is_name or (len(words) <= 2 and not things and FOUND_WORDS.intersection(words)):
                 return Means.NOTHING
             return Means.SURROUNDINGS if things and _SURROUNDINGS.issuperset(things) and not is_project else None
         if NOT_RUN_WORDS.intersection(words):
             return Means.NOT_RUN
-        if is_project or (len(things) == 1 and things[0] in self._abbreviations):
+        if is_project or self.is_abbreviation(things):
             return Means.PROJECT
         if self._holds_name(things):
             return Means.RELATED

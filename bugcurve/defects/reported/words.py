@@ -34,8 +34,9 @@ QUESTION_FILLER = word_set(
     experienced reproduce reproduces seeing noticed detected first present appears appear broken failing
     software product project program application app package library lib tool core server binary command below
     environment system platform setup other relevant applicable known possible required optional string id
-    exactly specific source following result get got were any all these regression"""
+    affects exactly specific source following result get got were any all these regression"""
 )
+FOUND_WORDS = word_set("affects affected affect found reported seen")
 ENVIRONMENT_WORDS = word_set("environment env setup system info information configuration about diagnostics doctor")
 # A question with one of these wants some other version than the one that has the bug.
 NOT_RUN_WORDS = word_set(

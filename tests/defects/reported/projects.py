@@ -1,10 +1,12 @@
 """Small projects to read bugs in."""
 
 from datetime import UTC, date, datetime, timedelta
+from itertools import count
 
 from bugcurve.defects.reported import read_versions, version_clues
 from bugcurve.records import Issue, Release
 
+_ids = count(1)
 TODAY = datetime(2024, 6, 1, 12, tzinfo=UTC)
 
 
@@ -14,7 +16,7 @@ def form(**answers):
 
 def bug(body="", days_ago=0, title="It breaks", fields=(), **more):
     clues = version_clues(body, title, fields)
-    return Issue(id="1", key="#1", created=TODAY - timedelta(days_ago), version_clues=clues, **more)
+    return Issue(id=str(next(_ids)), key="#1", created=TODAY - timedelta(days_ago), version_clues=clues, **more)
 
 
 def releases(tags):
