@@ -23,7 +23,7 @@ _NUMBER = re.compile(
     r"(\.(?<=[0-9]\.)[0-9]{1,4}+(?:\.[0-9]{1,10}+){0,2}+)(?!\.?[0-9]|[mµun]?s\b| ?(?:%|[kKMGT]i?B|[MG]Hz|ms\b|sec))"
     r"((?: (?i:rc|alpha|beta)(?![a-z]))?(?:[-+._~]?[A-Za-z0-9]{1,40}+){0,8}+)"
 )
-_WHOLE_NUMBER = re.compile(r"ersion[^\n]{0,60}+\n[\s`]{0,9}+[vV]?([1-9][0-9]{0,3})`{0,3} ?(?:[\r\n(]|$)")
+_WHOLE_NUMBER = re.compile(r"ersion[^\n]{0,60}+\n[\s`]{0,9}+[vVr]?([1-9][0-9]{0,3})`{0,3} ?(?:[\r\n(]|$)")
 _WORD = re.compile(r"[^\W\d_]")
 _ANSWER, _CODE, _FIELD = Mark.ANSWER.value, Mark.CODE.value, Mark.FIELD.value
 _NOTHING_BEFORE = Before("", "", "", was_run=True)

@@ -75,7 +75,7 @@ _NO_BUG = re.compile(
 NOT_RUN_AFTER = re.compile(
     r"(?![\r\n])(?:[ `*)]{0,3}+(?:[,:(-] ?)?+"
     r"(?:(?:it|this|which|everything|all|is|was|and it|still|also|seems to|used to|are|were) ){0,3}+"
-    r"(?:work(?:s|ed|ing)?\b(?! ?around)|fine\b|ok\b|good\b|unaffected|not affected|available"
+    r"(?:work(?:s|ed|ing)?\b(?! ?around)|fine\b|ok(?:ay)?\b|good\b|(?:all )?right\b|alright|unaffected|not affected|available"
     r"|(?:does|did|do) ?n[o'’]t (?:have|happen|show|exhibit|crash))"
     r"|[/\\][a-z]{2}|[`*)]{0,2} ?(?:=>|->|→|to) ?v?\d{1,4}\.\d)",
     re.IGNORECASE,
@@ -164,7 +164,7 @@ def _ends_in_path(text: str) -> bool:
 def _was_run(text: str, clause: str, words: set[str]) -> bool:
     """Not if it is an example, a bound, a version that works, or one that is only talked about."""
     is_in_template = "[ ]" in text or (text.startswith("##") and ("(" in text or "[" in text))
-    if is_in_template or "was stable" in text or not _UNREAL_WORDS.isdisjoint(words):
+    if is_in_template or "was stable" in text or "as it d" in clause or not _UNREAL_WORDS.isdisjoint(words):
         return False
     sign = text.rstrip("v= ")
     if sign.endswith(("<", ">", "≤", "≥")) and not sign.endswith(("=>", "->")) and sign.strip("> "):

@@ -44,6 +44,7 @@ class KnownVersions:
         self._patch_named: Counter[Numbers] = Counter()  # the highest of each x.y that reporters have named
         self._lists_patches = False
         self._built_ahead: Counter[Numbers] = Counter()
+        self._nightlies_ahead = 0
         self._frontier: Numbers = ()  # the highest line that has shipped or has its witnesses
 
     def advance(self, day: date) -> None:
@@ -65,6 +66,7 @@ class KnownVersions:
             self._patch_named[numbers[:2]] = max(self._patch_named[numbers[:2]], numbers[2])
         if build and build is not Build.AFTER_TAG and numbers not in self._shipped:
             self._built_ahead[numbers] += 1
+            self._nightlies_ahead += build is Build.NUMBERED_DEVELOPMENT
         if self._named[numbers] >= _WITNESSES and self._follows(numbers[:2], self._frontier, steps=1):
             self._frontier = numbers[:2]
 
@@ -85,8 +87,12 @@ class KnownVersions:
         return Match(numbers, bool(build) or (bool(self._top) and numbers[:2] > self._top[-1]), fit)
 
     def _is_built_after(self, numbers: Numbers, build: Build) -> bool:
-        """A numbered nightly of a version that had nightlies before it shipped is only an old one."""
-        return build is Build.DEVELOPMENT or (build is Build.NUMBERED_DEVELOPMENT and not self._built_ahead[numbers])
+        """Where nightlies bear the number of the version that they lead to, a numbered one is only an old one."""
+        if self._shipped[numbers] == self._day:
+            return False
+        if build is Build.NUMBERED_DEVELOPMENT:
+            return not self._built_ahead[numbers] and self._nightlies_ahead < _WITNESSES
+        return build is Build.DEVELOPMENT
 
     def _marks_work_after(self, numbers: Numbers) -> Numbers:
         """The line that x.y.99 or x.99 comes after, unless the project really counts that high."""
@@ -116,7 +122,8 @@ class KnownVersions:
         if line[1] == 99:
             line = max((other for other in self._lines if other[0] == line[0]), default=line)
         if line not in self._lines:
-            return Fit.NONE if self._lines else Fit.POSSIBLE
+            # Work on the line after it starts when a release is branched, which is before it ships.
+            return Fit.POSSIBLE if not self._lines or self._follows(line, self._frontier, steps=1) else Fit.NONE
         return Fit.CURRENT if line in self._top or self._day - self._lines[line][1] <= _RECENT else Fit.OLD
 
     def _fit(self, numbers: Numbers, build: Build, exact: bool) -> Fit:

@@ -119,6 +119,6 @@ class Product:
             return Means.PROJECT
         if self._holds_name(things):
             return Means.RELATED
-        if _SURROUNDINGS.intersection(things) or (not things and words[:1] in (["system"], ["platform"])):
+        if _SURROUNDINGS.intersection(things) or (len(words) == 2 and words[0] in ("system", "platform", "git")):
             return Means.SURROUNDINGS
         return Means.UNKNOWN if things else Means.NOTHING

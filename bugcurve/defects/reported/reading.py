@@ -142,7 +142,8 @@ def _clearest(candidates: list[_Candidate]) -> list[_Candidate]:
     rank = max(each.rank for each in usable)
     rivals = [each for each in usable if each.rank == rank]
     # `git describe` names the last tag, which can be far behind a version given with it.
-    rivals = [each for each in rivals if each.clue.build not in (Build.AFTER_TAG, Build.AFTER_CANDIDATE)] or rivals
+    plain = [each for each in rivals if each.clue.build not in (Build.AFTER_TAG, Build.AFTER_CANDIDATE)]
+    rivals = [each for each in plain if Mark.JOINED not in each.clue.marks] or rivals
     # In a story, the older versions are mostly those that it is compared with.
     first = rivals[0] if rank >= Rank.LEARNED else max(rivals, key=lambda each: each.match.numbers)
     chosen = [first]
