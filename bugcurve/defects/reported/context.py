@@ -75,7 +75,8 @@ _NO_BUG = re.compile(
 NOT_RUN_AFTER = re.compile(
     r"(?![\r\n])(?:[ `*)]{0,3}+(?:[,:(-] ?)?+"
     r"(?:(?:it|this|which|everything|all|is|was|and it|still|also|seems to|used to|are|were) ){0,3}+"
-    r"(?:work(?:s|ed|ing)?\b(?! ?around)|fine\b|ok(?:ay)?\b|good\b|(?:all )?right\b|alright|unaffected|not affected|available"
+    r"(?:work(?:s|ed|ing)?\b(?! ?around)|fine\b|ok(?:ay)?\b|good\b|(?:all )?right\b|alright"
+    r"|unaffected|not affected|available"
     r"|(?:does|did|do) ?n[o'’]t (?:have|happen|show|exhibit|crash))"
     r"|[/\\][a-z]{2}|[`*)]{0,2} ?(?:=>|->|→|to) ?v?\d{1,4}\.\d)",
     re.IGNORECASE,

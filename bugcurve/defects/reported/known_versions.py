@@ -40,10 +40,12 @@ class KnownVersions:
         self._shipped: dict[Numbers, date] = {}
         self._lines: dict[Numbers, tuple[int, date]] = {}  # the highest patch of each x.y, and its latest day
         self._top: list[Numbers] = []  # the two highest lines, highest last
+        self._lowest: Numbers = ()
+        self._highest_minor: Counter[int] = Counter()  # of each major
         self._named: Counter[Numbers] = Counter()
         self._patch_named: Counter[Numbers] = Counter()  # the highest of each x.y that reporters have named
         self._lists_patches = False
-        self._built_ahead: Counter[Numbers] = Counter()
+        self._built_ahead: Counter[Numbers] = Counter()  # reports from builds of a version before it shipped
         self._nightlies_ahead = 0
         self._frontier: Numbers = ()  # the highest line that has shipped or has its witnesses
 
@@ -55,6 +57,8 @@ class KnownVersions:
             self._shipped[numbers] = shipped_on
             self._lines[line] = max(numbers[2], self._lines.get(line, (0,))[0]), shipped_on
             self._lists_patches |= numbers[2] > 0
+            self._lowest = min(self._lowest or line, line)
+            self._highest_minor[line[0]] = max(self._highest_minor[line[0]], line[1])
             self._top = sorted({*self._top, line})[-2:]
             self._frontier = max(self._frontier, line)
 
@@ -88,7 +92,7 @@ class KnownVersions:
 
     def _is_built_after(self, numbers: Numbers, build: Build) -> bool:
         """Where nightlies bear the number of the version that they lead to, a numbered one is only an old one."""
-        if self._shipped[numbers] == self._day:
+        if self._shipped[numbers] in (self._day, date.min):  # which came first is not known
             return False
         if build is Build.NUMBERED_DEVELOPMENT:
             return not self._built_ahead[numbers] and self._nightlies_ahead < _WITNESSES
@@ -99,7 +103,7 @@ class KnownVersions:
         major, minor, patch = numbers[:3]
         if patch in (99, 999) and self._lines.get((major, minor), (0,))[0] < 90:
             return major, minor
-        if minor == 99 and major and not any((major, high) in self._lines for high in range(90, 100)):
+        if minor == 99 and major and self._highest_minor[major] < 90:
             return major, 99
         return ()
 
@@ -110,17 +114,15 @@ class KnownVersions:
         return (*next(later, (line[0] + 1, 0) if by_major else (line[0], line[1] + 1)), 0)
 
     def _steps_by_major(self) -> bool:
-        majors = sorted({line[0] for line in self._lines})[-2:]
-        return (
-            len(majors) == 2
-            and majors[1] > 4
-            and not any((major, 3) in self._lines for major in majors)
-            and (self._top[-1][1] == 0 and self._top[0][1] <= 1)
-        )
+        """Whether its feature releases are 22.0, 23.0 and so on."""
+        if len(self._top) < 2:
+            return False
+        (previous, previous_minor), (major, minor) = self._top
+        return major > 4 and minor == 0 and previous < major and previous_minor <= 1
 
     def _line_fit(self, line: Numbers) -> Fit:
         if line[1] == 99:
-            line = max((other for other in self._lines if other[0] == line[0]), default=line)
+            line = line[0], self._highest_minor[line[0]]
         if line not in self._lines:
             # Work on the line after it starts when a release is branched, which is before it ships.
             return Fit.POSSIBLE if not self._lines or self._follows(line, self._frontier, steps=1) else Fit.NONE
@@ -139,7 +141,7 @@ class KnownVersions:
                 return self._line_fit(line)
             return Fit.POSSIBLE if patch <= reach or self._named[numbers] >= _WITNESSES else Fit.NONE
         if line < self._top[-1]:
-            return Fit.POSSIBLE if self._is_missing_from_list(line) else Fit.NONE
+            return Fit.POSSIBLE if self._may_be_unlisted(line, build) else Fit.NONE
         if self._built_ahead[numbers] >= _WITNESSES or (build and self._follows(line, self._frontier, steps=1)):
             return Fit.CURRENT
         is_near = line[0] == self._frontier[0] or line == (self._frontier[0] + 1, 0)
@@ -149,13 +151,14 @@ class KnownVersions:
         expected = (build or (is_usual_step and patch <= 1)) and self._follows(line, self._frontier, 2 if build else 1)
         return Fit.POSSIBLE if expected else Fit.NONE
 
-    def _is_missing_from_list(self, line: Numbers) -> bool:
-        """In a gap of the list, or before a list that starts only lately."""
-        if any(self._follows(line, other, steps=2) and other[0] == line[0] for other in self._lines):
-            return any(other > line and other[0] == line[0] for other in self._lines)
-        first_day = min(self._shipped.values())
+    def _may_be_unlisted(self, line: Numbers, build: Build) -> bool:
+        """For a line below the highest: in a gap of the list, next in an older major, or older than a short list."""
+        major, minor = line
+        if (major, minor - 1) in self._lines or (major, minor - 2) in self._lines:
+            return bool(build) or minor < self._highest_minor[major]
+        first_day = next(iter(self._shipped.values()))
         starts_lately = first_day == date.min or self._day - first_day <= _RECENT
-        return (0, 0) < line < min(self._lines) and (starts_lately or line[0] == min(self._lines)[0])
+        return (0, 0) < line < self._lowest and (starts_lately or major == self._lowest[0])
 
     def _follows(self, line: Numbers, last: Numbers, steps: int) -> bool:
         if not last or line <= last:

@@ -49,6 +49,10 @@ def test_an_answer_belongs_to_the_version_that_it_is_or_leads_to(answer, expecte
     assert last(form(Version=answer)) == expected
 
 
+def test_an_older_major_may_have_a_coming_version_of_its_own():
+    assert last(form(Version="2.5.0-rc1"), tags="v2.4.0 v3.0.0") == "v2.5.0*"
+
+
 def test_an_old_nightly_stays_with_the_version_that_it_led_to():
     before, after = (bug(form(Version="2.4.0-dev-77"), days_ago) for days_ago in (100, 0))
     assert [*map(shown, read(before, after))] == ["v2.4.0*", "v2.4.0*"]
