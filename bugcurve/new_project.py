@@ -2,24 +2,25 @@
 
 import os
 import re
-import shutil
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
-from bugcurve.config import ProjectConfig, parse_config, read_config_text
+from bugcurve.config import ProjectConfig, parse_config, read_config_text, write_config_text
 from bugcurve.connectors import SyncContext
 from bugcurve.connectors.addresses import project_from_url
-from bugcurve.defects import Ledger, project_notices
+from bugcurve.defects import ProjectData, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.progress import silent
-from bugcurve.records import Notice, Result
+from bugcurve.records import Issue, Notice, Release, Result, SourceFacts
+from bugcurve.steps.attribution import Choice, choose_for_issues, choose_for_tracker
 
-_FILE_NAME = re.compile(r"(?!\w+://|git@).*\.(csv|tsv|txt|xlsx?|ods|json|jsonl|xml)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"(?!\w+://|git@).*\.(csv|tsv|txt|xlsx?|ods|json|jsonl|xml|dat)", re.IGNORECASE)
+_FOUND_BESIDE = ("releases", "changes")
 
 
 @dataclass(frozen=True)
@@ -37,30 +38,61 @@ class NewProject(Result):
     project: str
     config: Path
     settings: dict[str, Any]
-    contents: Contents | None  # a live tracker is first contacted by its sync
+    contents: Contents | None  # a live tracker is first read by its sync
+    findings: list[str] = field(default_factory=list)  # what was chosen for it, and why
 
 
-def add_project(path: Path, sources: Sequence[str], name: str | None, file_settings: dict[str, Any]) -> NewProject:
-    """The config's comments and layout are kept, and nothing is written unless the result loads and its files read."""
-    if len(sources) == 1 and not Path(sources[0]).expanduser().exists() and not _FILE_NAME.fullmatch(sources[0]):
-        if file_settings:
-            raise InputError(f"--{next(iter(file_settings)).replace('_', '-')} is for exported files. Leave it out.")
+def looks_like_a_file(source: str) -> bool:
+    return bool(_FILE_NAME.fullmatch(source)) or os.path.isfile(os.path.expanduser(source))  # noqa: PTH111, PTH113
+
+
+def add_project(path: Path, sources: Sequence[str], name: str | None, settings: dict[str, Any]) -> NewProject:
+    """The config's comments and layout are kept, and nothing is written unless the result loads and its files read.
+
+    Adding a project again changes the `settings` that are given, and no others.
+    """
+    if len(sources) == 1 and not looks_like_a_file(sources[0]) and not os.path.isdir(sources[0]):  # noqa: PTH112
+        if key := next((key for key in settings if key != "release_dates"), None):
+            flag = "column" if key == "columns" else key.replace("_", "-")
+            raise InputError(f"--{flag} is for exported files. Leave it out.")
         suggested, table = project_from_url(sources[0])
+        table = table | settings
     else:
-        suggested, table = _project_from_files(sources, file_settings, path.parent)
+        suggested, table = _project_from_files(sources, settings, path.parent)
     name = name or suggested
     text = read_config_text(path) if path.exists() else ""
-    taken = name in parse_config(text, path).projects
+    others = parse_config(text, path).projects
     document = tomlkit.parse(text)
-    if not taken:
+    if name in others:
+        table = _updated(document["projects"][name], table, settings)  # type: ignore[index]
+        if not table:
+            raise InputError(f"{path} already has another project named {name!r}. Choose a new name with --name.")
+    else:
         document.setdefault("projects", tomlkit.table(is_super_table=True))[name] = table
-    elif not table.items() <= document.unwrap()["projects"][name].items():
-        raise InputError(f"{path} already has another project named {name!r}. Choose a new name with --name.")
     project = parse_config(document.as_string(), path).project(name)
-    contents = None if project.source.live else _contents(project)
-    if not taken:
-        _replace(path, document.as_string())
-    return NewProject(name, path, table, contents)
+    export = None if project.source.live else _read(project)
+    choice = (
+        Choice() if name in others else choose_for_issues(project, *export) if export else choose_for_tracker(project)
+    )
+    if choice.settings:
+        table |= choice.settings
+        document["projects"][name] = table  # type: ignore[index]
+        project = parse_config(document.as_string(), path).project(name)
+    contents = export and _contents(project, *export)
+    if document.as_string() != text:
+        write_config_text(path, document.as_string())
+    return NewProject(name, path, table, contents, choice.findings)
+
+
+def _updated(stored: Any, table: dict[str, Any], given: Collection[str]) -> dict[str, Any]:
+    """Writes the `given` keys into the `stored` project, and returns its values. Empty if it is another project."""
+    address = table.keys() - {*given, *_FOUND_BESIDE, "token_env"}
+    if any(stored.unwrap().get(key) != table[key] for key in address):
+        return {}
+    for key in given:
+        earlier = stored.unwrap().get(key)
+        stored[key] = earlier | table[key] if isinstance(earlier, dict) else table[key]
+    return {key: value for key, value in stored.unwrap().items() if key in table}
 
 
 def _project_from_files(sources: Sequence[str], settings: dict[str, Any], folder: Path) -> tuple[str, dict[str, Any]]:
@@ -68,7 +100,7 @@ def _project_from_files(sources: Sequence[str], settings: dict[str, Any], folder
     issues = [_as_written(file, folder) for file in files]
     table = {"source": "file", "issues": issues if len(issues) > 1 else issues[0], **settings}
     first = files[0]
-    for key in ("releases", "changes"):
+    for key in _FOUND_BESIDE:
         beside = first.with_name(first.name.replace("issues", key))
         if key in settings:
             table[key] = _as_written(_existing(settings[key]), folder)
@@ -92,23 +124,12 @@ def _as_written(file: Path, folder: Path) -> str:
     return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
 
 
-def _contents(project: ProjectConfig) -> Contents:
+def _read(project: ProjectConfig) -> tuple[list[Issue], list[Release], SourceFacts]:
     connector = project.source.connect(SyncContext(project.rules.zone, lambda release: True, silent))
-    issues = [issue for page in connector.pages(None) for issue in page.issues]
-    releases, facts = connector.releases(), connector.facts()
-    view = Ledger(issues, releases, facts, project.rules).as_of(facts.observed_until or date.min)
-    return Contents(len(issues), len(view.bugs), len(view.all_shipped), [*facts.notices, *project_notices(view)])
+    return [issue for page in connector.pages(None) for issue in page.issues], connector.releases(), connector.facts()
 
 
-def _replace(path: Path, text: str) -> None:
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(text.encode())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        draft.unlink(missing_ok=True)
-        raise InputError(f"Cannot write {path}: {error.strerror}. Name another config with --config.") from None
+def _contents(project: ProjectConfig, issues: list[Issue], releases: list[Release], facts: SourceFacts) -> Contents:
+    data = ProjectData(issues, releases, facts, project.rules, project.name)
+    view = data.as_of(facts.observed_until or date.min, with_plans=True)
+    return Contents(len(issues), len(view.bugs), len(view.all_shipped), [*facts.notices, *project_warnings(view)])

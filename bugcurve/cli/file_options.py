@@ -1,7 +1,9 @@
 """The options that say how to read a file, declared once for every command that takes one."""
 
 import inspect
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Annotated, Any, Literal
@@ -44,6 +46,10 @@ class FileOptions:
 
     given: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def are_for_export(self) -> bool:
+        return bool(self.given.keys() - FOR_COUNTS) or any("=" in column for column in self.given.get("column", ()))
+
     def for_counts(self) -> dict[str, Any]:
         """As keywords of `read_counts` and `read_packages`."""
         self.refuse("an export of issues", unless=FOR_COUNTS)
@@ -66,8 +72,26 @@ class FileOptions:
         """Raise if an option was given that nothing will use."""
         for name in self.given:
             if name not in unless:
-                flag = f"--{name.replace('_', '-')}"
-                raise InputError(f"{flag} applies only to {meant_for}, and none was given. Leave it out.")
+                raise InputError(f"{_flag(name)} applies only to {meant_for}, and none was given. Leave it out.")
+
+    @contextmanager
+    def suggesting_a_column(self, *command: str) -> Iterator[None]:
+        """To the error for a missing column, adds the whole command with the likeliest one named."""
+        from bugcurve.connectors.files import MissingColumnError
+
+        try:
+            yield
+        except MissingColumnError as error:
+            words = ["bugcurve", *command]
+            for name, given in self.given.items():
+                for value in given if isinstance(given, list) else [given]:
+                    words += [_flag(name)] if value is True else [_flag(name), value]
+            words += ["--column", f"created={error.likely[0] if error.likely else 'HEADER'}"]
+            raise InputError(f"{error} For example:\n  {shlex.join(words)}") from None
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def _pairs(

@@ -1,11 +1,13 @@
 import shlex
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.file_options import FOR_EXPORTS, FileOptions, with_file_options
-from bugcurve.cli.options import ConfigOption, JsonOption
+from bugcurve.cli.options import ConfigOption, JsonOption, open_workspace
+from bugcurve.errors import BugcurveError
 
 
 @with_file_options(*FOR_EXPORTS)
@@ -20,29 +22,50 @@ def add(
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
-    """Add a project to the config, which is created if there is none.
+    """Add a project to the config, which is created if there is none. An export is also read and stored.
 
     Example: bugcurve add https://issues.apache.org/jira/browse/ZOOKEEPER
     """
     from bugcurve.config import config_path
     from bugcurve.new_project import add_project
 
-    added = add_project(config_path(config), sources, name, file_options.for_export())
+    elsewhere = ["--config", str(config)] if config else []
+    with file_options.suggesting_a_column("add", *sources, *(["--name", name] if name else []), *elsewhere):
+        added = add_project(config_path(config), sources, name, file_options.for_export())
     for warning in added.contents.warnings if added.contents else ():
         terminal.warn(warning.message)
+    is_synced = added.contents is not None and _synced(added.project, config)
     if as_json:
         terminal.print_json(added.to_dict())
         return
     terminal.say(f"{added.project} is in {added.config}:", "bold")
     for key, value in added.settings.items():
-        terminal.say(f"  {key}: {', '.join(value) if isinstance(value, list) else value or 'none'}")
+        terminal.say(f"  {key}: {_shown(value)}")
     if found := added.contents:
         terminal.say(
             f"Read {found.issues:,} issues, {found.bugs:,} of them bugs, and {found.dated_releases:,} releases."
         )
-    elif "token_env" in added.settings:
+    for finding in added.findings:
+        terminal.say(finding)
+    if added.settings.get("token_env") == "" and not added.findings:
         terminal.say("Its kind is a guess, so it gets no token. If it needs one, name the variable in token_env.")
-    else:
+    elif not found and not added.findings:
         terminal.say("If it needs a login, set GITHUB_TOKEN, or JIRA_TOKEN (with JIRA_EMAIL for JIRA Cloud).")
-    command = ["bugcurve", "run", added.project, *(["--config", str(config)] if config else [])]
-    terminal.say(f"Next: {shlex.join(command)}")
+    terminal.say(f"Next: {shlex.join(['bugcurve', 'forecast' if is_synced else 'run', added.project, *elsewhere])}")
+
+
+def _synced(project: str, config: Path | None) -> bool:
+    """The project stays added even if the database is out of reach."""
+    try:
+        with open_workspace(config) as workspace:
+            workspace.sync(project)
+    except BugcurveError as error:
+        terminal.warn(f"{project} is in the config, but its issues were not stored. {error}")
+        return False
+    return True
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {each}" for name, each in value.items())
+    return ", ".join(value) if isinstance(value, list) else str(value or "none")

@@ -25,6 +25,7 @@ from bugcurve.connectors.files.vocabulary import folded
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.records import Issue, Release, SourceFacts
 
+_FIRST_ISSUE_WITHIN = timedelta(days=180)
 _SUSPICIOUS_SILENCE = timedelta(days=365)
 
 
@@ -69,12 +70,14 @@ class FileConnector(Connector):
         versions = {version for issue in self._issues for version in issue.affects_versions}
         self._note_versions(versions, files)
         observed_until = self._observed_until()
+        if not settings.releases and not self._releases:
+            self._estimate_releases(observed_until)
         self._facts = SourceFacts(
             names_versions=bool(versions),
             labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
             lists_releases=bool(self._releases),
             observed_until=observed_until,
-            observed_from=min(map(_opened, self._issues)).astimezone(context.zone).date(),
+            observed_from=self._observed_from(),
             product=_repository(self._issues),
             history_from=date.min if settings.changes else None,
             notices=reading.notices(),
@@ -141,12 +144,30 @@ class FileConnector(Connector):
             self._reading.note(
                 "no_affected_versions",
                 "No issue names an affected version, so bugs are counted by window: from one release's day to the "
-                "next. To count by version, export Affects Version/s, or name its column in columns.",
+                "next. To count by version, export Affects Version/s, or give --column affects_versions=HEADER.",
             )
         unlisted = sorted({*versions} - {release.name for release in self._releases})
         if unlisted and self._settings.releases and self._releases:
             message = f"lacks versions that issues name, so they count as unreleased: {listed(map(quoted, unlisted))}."
             self._reading.note("unlisted_versions", message, self._settings.releases)
+
+    def _estimate_releases(self, last_day: date) -> None:
+        from bugcurve.defects.estimated_dates import estimated_releases  # slow to import
+
+        self._releases = estimated_releases(self._issues, last_day, self._context.zone)
+        if self._releases:
+            coming = listed([quoted(release.name) for release in reversed(self._releases) if not release.released], 5)
+            message = "The export has no release dates, so any that you have not given are estimated from its issues. "
+            message += f"These seem not to have shipped: {coming}. " * bool(coming)
+            fix = "Correct one with --release-date NAME=DATE (release_dates), or give them all with --releases FILE."
+            self._reading.note("estimated_dates", message + fix)
+
+    def _observed_from(self) -> date | None:
+        """None if the export starts with issue 1, soon enough after the first release for nothing to be missing."""
+        zone, first = self._context.zone, min(self._issues, key=_opened)
+        day = first.created.astimezone(zone).date()
+        is_older = any((release.day_in(zone) or day) < day - _FIRST_ISSUE_WITHIN for release in self._releases)
+        return day if is_older or not re.search(r"(?<![\d:])0*[01]$", first.key) else None
 
     def _observed_until(self) -> date:
         zone, given = self._context.zone, self._settings.observed_until
