@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from functools import cached_property
 
 from bugcurve.defects.releases import KnownRelease, grouped_into_lines, listed_releases, window_openers
-from bugcurve.defects.reported import Reading, read_versions
+from bugcurve.defects.reported import Reading, ReleaseNames, read_versions
+from bugcurve.defects.reported.reading import Source
 from bugcurve.defects.rules import CountingRules
-from bugcurve.defects.versions import is_dotted, is_prerelease, line_of, natural_order, releases_meant
+from bugcurve.defects.versions import is_prerelease, is_version, line_of, natural_order, releases_meant
 from bugcurve.records import Issue, Release, SourceFacts
-
-VersionSource = Literal["field", "label", "text"]
 
 # Not every label with a number is a version of the project: "python-3.12" is not.
 _VERSION_LABEL = re.compile(
@@ -39,13 +38,10 @@ class Attributor:
                 self._listed[version] = self._unlisted(version)
         self._apply_configured_dates()
         readings = self.reported(bugs) if self._attribution == "reported" else [*map(self._reading, bugs)]
-        if self._attribution == "reported":
-            self._list_reported(readings)
         named = [{name for text in each.versions if (name := self._release_for(text))} for each in readings]
         chosen = {name for name in self._listed if self._rules.selects(name, self._attribution)}.union(*named)
-        if self._lists_releases and self._attribution != "window":
-            planned = {text for issue in issues for text in (*issue.fix_versions, issue.milestone)}
-            chosen.update(name for text in filter(is_dotted, planned) if (name := self._release_for(text)))
+        planned = {text for issue in issues for text in (*issue.fix_versions, issue.milestone)}
+        chosen.update(name for text in filter(self._is_a_release, planned) if (name := self._release_for(text)))
         releases = [self._listed.get(name) or self._unlisted(name) for name in sorted(chosen, key=natural_order)]
         if self._attribution == "window" and self._rules.release_pattern is None:
             releases = window_openers(releases)
@@ -61,8 +57,7 @@ class Attributor:
 
     def reported(self, bugs: Sequence[Issue]) -> list[Reading]:
         """The versions that these bugs' reporters say they ran, whatever the attribution."""
-        releases = [Release(name=each.name, released=each.released, day=each.day) for each in self.listed]
-        return read_versions(bugs, releases, self._project_names, self._rules.version_headings)
+        return read_versions(bugs, self._records(), self._project_names, self._rules.version_headings)
 
     def planned_for(self, issue: Issue) -> set[str]:
         """The selected releases in which it is meant to be done, whichever it was found in."""
@@ -75,15 +70,29 @@ class Attributor:
         meant = releases_meant(text, self._listed)
         return self._listed[meant[0]] if len(meant) == 1 else None
 
+    def _records(self) -> list[Release]:
+        return [Release(name=each.name, released=each.released, day=each.day) for each in self.listed]
+
+    @cached_property
+    def _tag_names(self) -> ReleaseNames:
+        return ReleaseNames(self._records(), self._project_names)
+
     def _unlisted(self, name: str) -> KnownRelease:
         # Without a list of releases nothing says that a version has not shipped, so its date must be asked for.
-        return KnownRelease(name, released=not self._lists_releases, day=None, listed=False)
+        # Reported builds do say.
+        released = not self._lists_releases and self._attribution != "reported"
+        return KnownRelease(name, released, day=None, listed=False)
 
-    def _list_reported(self, readings: Iterable[Reading]) -> None:
-        """So that milestone `0.13` finds the `v0.13.0` that only development builds name."""
-        for version in dict.fromkeys(name for reading in readings for name in reading.versions):
-            if not releases_meant(version, self._listed):
-                self._listed[version] = KnownRelease(version, released=False, day=None, listed=False)
+    def _is_a_release(self, planned: str) -> bool:
+        """Whether planned work alone makes a release of this fix version or milestone."""
+        if self._attribution == "reported":
+            return self._tag_names.numbers_in(planned) is not None
+        return self._attribution != "window" and self._lists_releases and is_version(planned)
+
+    def _as_tagged(self, milestone: str) -> str:
+        """Reported versions that have no tag yet are named as their tags will be."""
+        numbers = self._tag_names.numbers_in(milestone) if self._attribution == "reported" else None
+        return self._tag_names.name(numbers) if numbers else milestone
 
     def _apply_configured_dates(self) -> None:
         for typed, day in self._rules.release_dates.items():
@@ -102,7 +111,7 @@ class Attributor:
         elif self._attribution == "label":
             versions = tuple(filter(self._is_version_label, bug.labels))
         if versions and versions not in self._field_readings:
-            source: VersionSource = "label" if self._attribution == "label" else "field"
+            source: Source = "label" if self._attribution == "label" else "field"
             self._field_readings[versions] = Reading(versions, all(map(is_prerelease, versions)), source)
         return self._field_readings[versions] if versions else _NO_VERSION
 
@@ -117,7 +126,7 @@ class Attributor:
             if text not in self._listed:
                 version = _VERSION_LABEL.fullmatch(text) if self._attribution == "label" else None
                 name = version[1] if version else text
-                name = listing.name if (listing := self.listing_of(name)) else name
+                name = listing.name if (listing := self.listing_of(name)) else self._as_tagged(name)
             selected = any(self._rules.selects(candidate, self._attribution) for candidate in (name, text))
             self._selected_name[text] = name if selected else None
         return self._selected_name[text]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from bugcurve.defects.attribution import VersionSource
 from bugcurve.defects.bug_days import NEVER, BugDays
 from bugcurve.defects.project_view import ProjectView
+from bugcurve.defects.reported.reading import Source
 from bugcurve.records import Result
 
 
@@ -20,7 +20,7 @@ class Bug(Result):
     closed: date | None
     versions: list[str]
     prerelease: bool  # the reporter ran a development build, an alpha, a beta or a candidate
-    versions_from: VersionSource | None
+    versions_from: Source | None
 
 
 def list_bugs(view: ProjectView, release: str | None = None) -> list[Bug]:

@@ -42,9 +42,9 @@ def issue_states(
             days.append((opened, day(issue.closed), opened, NEVER))
             continue
         edits = [(day(change.at), change) for change in renames.repaired(issue) if change.field != "status"]
-        for state, *span in _states(issue, opened, edits, closings.of(issue)):
+        for state, first_day, end in _states(issue, opened, edits, closings.of(issue)):
             states.append(state)
-            days.append((opened, day(state.closed), *span))
+            days.append((opened, day(state.closed), first_day, end))
     first, closed, since, until = np.array(days, dtype=np.int64).reshape(-1, 4).T.copy()
     # Imports can stamp a closing before the opening.
     return IssueStates(states, first, np.maximum(closed, first), since, until)

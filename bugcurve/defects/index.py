@@ -42,7 +42,7 @@ class ProjectIndex:
         self.issues = sorted(issues, key=lambda issue: (issue.created, issue.key, issue.id))
         self.states = states = issue_states(self.issues, releases, facts.history_from, rules.zone)
         self.has_changes = len(states.issues) > len(self.issues)
-        self.issues_opened = states.opened[states.until == NEVER]
+        self.issues_opened: Days = states.opened[states.until == NEVER]
 
         classifier = Classifier(rules, facts.labels_declare_bugs, facts.translations)
         rows = np.flatnonzero([classifier.is_bug(issue) for issue in states.issues]).astype(np.int64)

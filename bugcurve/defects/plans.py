@@ -10,7 +10,7 @@ from bugcurve.defects.bug_days import NEVER, Days
 from bugcurve.defects.history import IssueStates
 from bugcurve.defects.renames import values_of
 from bugcurve.defects.rules import CountingRules
-from bugcurve.defects.versions import is_dotted, is_later, is_minor_final, line_of, natural_order, parse_version
+from bugcurve.defects.versions import is_later, is_minor_final, is_version, line_of, natural_order, parse_version
 from bugcurve.records import Issue
 
 
@@ -92,7 +92,7 @@ def next_milestones(window: str, milestones: Iterable[str], rules: CountingRules
     """
     current = parse_version(window)
     later = []
-    for name in sorted(filter(is_dotted, milestones), key=natural_order):
+    for name in sorted(filter(is_version, milestones), key=natural_order):
         version = parse_version(name)
         if version is None or not (is_minor_final(name) or rules.selects(name, "window")):
             continue

@@ -14,8 +14,8 @@ from bugcurve.defects.plans import Plan, is_deferred, next_milestones
 from bugcurve.defects.release_view import ReleaseView, first_day_of_activity
 from bugcurve.defects.releases import KnownRelease
 from bugcurve.defects.reported import Reading
-from bugcurve.defects.stages import Stage
-from bugcurve.defects.versions import is_dotted, natural_order
+from bugcurve.defects.stages import Stage, why_dormant, why_undated
+from bugcurve.defects.versions import is_version, natural_order
 from bugcurve.records import Issue
 
 WHOLE_PROJECT = "all"  # the one window of a project that has no release yet
@@ -52,7 +52,7 @@ class ProjectView:
     def issues_opened(self) -> Days:
         """The opening day of every issue, bug or not, in order."""
         opened = self._index.issues_opened
-        return opened[: np.searchsorted(opened, self._today + 1)]
+        return opened[: int(np.searchsorted(opened, self._today + 1))]
 
     def issues(self, bugs: BugDays | None = None) -> list[Issue]:
         """The records of `bugs`, or of every issue, for their keys, titles and labels. Their status is today's."""
@@ -118,7 +118,7 @@ class ProjectView:
         if self.sees_plans:
             # "Backlog" and "Sprint 12" hold planned work too, but are no releases.
             planned = (self._index.plans.keys() & self._index.releases.keys()) - self.shipped.keys() - others
-            others.update(name for name in filter(is_dotted, planned) if self._plan(name) and self.release(name).plan)
+            others.update(name for name in filter(is_version, planned) if self._plan(name) and self.release(name).plan)
         return [*self.shipped, *sorted(others - self.shipped.keys(), key=natural_order)]
 
     def release(self, name: str) -> ReleaseView:
@@ -142,7 +142,7 @@ class ProjectView:
         reason = ""
         if stage == "current":
             plan = self._next_plan(name)
-            coming = plan and self._index.attributor.listing_of(plan.name)
+            coming = self._index.attributor.listing_of(plan.name) if plan else None
         elif stage == "released" and not released_on:
             plan = self._plan(name)
             stage, reason = self._stage_without_release_day(known, named, plan)
@@ -185,23 +185,12 @@ class ProjectView:
         return apply_exclusions(bugs, released_on, excluded, self.rules.closed_only)
 
     def _stage_without_release_day(self, known: KnownRelease, named: BugDays, plan: Plan | None) -> tuple[Stage, str]:
-        if known.released and known.day is None:
-            return "undated", "it has shipped, but its release date is not known"
         neighbours = self._index.neighbours(known.name)
-        if later := neighbours.later_patch(self.day):
-            return "undated", f"it has no release date, but the later {later[0]} shipped on {later[1]}"
-        if self.attribution == "reported" and not known.listed:
-            final_builds = sum(not reading.prerelease for reading in self.readings(named))
-            if final_builds > len(named) / 2:
-                return "undated", "its reporters run a final build, but no release has its name"
-        is_due = (self._planned_day(known) or date.min) >= self.day
-        if not is_due and (higher := neighbours.overtaken_by(self.day)):
-            return "dormant", f"its line has had no release since the higher {higher[0]} shipped on {higher[1]}"
-        activity = [*named.opened[-1:].tolist(), *([plan.last_activity] if plan else [])]
-        silent_days = self._today - max(activity, default=self._today)
-        if silent_days > self.rules.dormant_after_days and not (is_due and plan and plan.open):
-            what = "new bug or change to its planned work" if plan else "new bug"
-            return "dormant", f"it has had no {what} for {silent_days:,} days"
+        builds = self.readings(named) if self.attribution == "reported" and not known.listed else []
+        if reason := why_undated(known, neighbours, builds, self.day):
+            return "undated", reason
+        if reason := why_dormant(neighbours, named, plan, self._planned_day(known), self.day, self.rules):
+            return "dormant", reason
         return "unreleased", ""
 
     def _plan(self, name: str) -> Plan | None:
@@ -209,6 +198,7 @@ class ProjectView:
         return history.on(name, self._today) if history else None
 
     def _next_plan(self, window: str) -> Plan | None:
+        """The plan of the release that will close this window."""
         for name, needs_due_date in next_milestones(window, self._index.plans if self.sees_plans else (), self.rules):
             listing = self._index.attributor.listing_of(name)
             if listing and listing.name in self.all_shipped:

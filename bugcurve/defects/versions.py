@@ -56,9 +56,10 @@ def is_minor_final(name: str) -> bool:
     return version is not None and version.is_final and len(version.numbers) >= 2 and not any(version.numbers[2:])
 
 
-def is_dotted(name: str) -> bool:
-    """Whether it holds a version such as 1.2, which "Backlog" and "Sprint 12" do not."""
-    return _DOTTED.fullmatch(name) is not None
+def is_version(name: str) -> bool:
+    """True of "1.2" and "v7", but not of "Backlog" or "Sprint 12"."""
+    version = parse_version(name)
+    return version is not None and (len(version.numbers) > 1 or not version.product)
 
 
 def is_prerelease(name: str) -> bool:

@@ -97,13 +97,13 @@ def _several_products(view: ProjectView) -> Notice | None:
 
 def _export_starts_late(view: ProjectView) -> Notice | None:
     first_day = view.observed_from
-    older = (name for name, day in reversed(view.shipped.items()) if first_day and day < first_day)
-    newest = next((name for name in older if len(view.release(name).named)), None)
-    if newest is None:
+    older = (name for name, day in view.shipped.items() if first_day and day < first_day)
+    oldest = next((name for name in older if len(view.release(name).named)), None)
+    if oldest is None:
         return None
     return Notice(
         "export_starts_late",
-        f"The export starts on {first_day}, after {newest!r} shipped on {view.shipped[newest]}. Releases from before "
+        f"The export starts on {first_day}, after {oldest!r} shipped on {view.shipped[oldest]}. Releases from before "
         "that day are observed only from it, and their earlier bugs are missing. Export the older issues too.",
     )
 

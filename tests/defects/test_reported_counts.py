@@ -62,3 +62,9 @@ def test_a_new_form_is_pointed_out_and_a_steady_share_is_not():
     [warning] = project_warnings(counted(new_form))
     assert (warning.code, "from 20% to 100% around 2020-03" in warning.message) == ("stated_share_changed", True)
     assert codes(counted([report("0.11.1" if ago % 8 else "-", ago) for ago in range(0, 500, 4)])) == []
+
+
+def test_a_milestone_is_a_coming_release_if_it_is_a_version_of_the_project():
+    issues = [report("0.11.1", milestone=name) for name in ("0.13", "0.13.0", "Python 3.12", "backlog")]
+    project = counted(issues)
+    assert (project.names[2:], len(project.release("v0.13.0").plan)) == (["v0.13.0"], 2)
