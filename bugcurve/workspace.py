@@ -8,8 +8,9 @@ from bugcurve.config import Config, load_config
 from bugcurve.days import as_day, day_or_none
 from bugcurve.defects import BinSize, Bug, Counts, count_release, list_bugs
 from bugcurve.progress import Progress, silent
+from bugcurve.steps.health import check_health
 from bugcurve.steps.project import Project
-from bugcurve.steps.status import ProjectStatus, project_status
+from bugcurve.steps.status import ProjectStatus, status_of
 from bugcurve.steps.sync import SyncResult, sync
 from bugcurve.storage import Database
 from bugcurve.storage.runs import recorded_run
@@ -50,7 +51,7 @@ class Workspace:
 
     def project_names(self, chosen: list[str] | None = None) -> list[str]:
         """The `chosen` projects, checked before any work starts, or all of them."""
-        return [self.config.project(name).name for name in dict.fromkeys(chosen or self.config.projects)]
+        return [self.config.project(name).name for name in self.config.chosen(chosen)]
 
     def sync(self, project: str, full: bool = False, *, confirm_deletions: bool = False) -> SyncResult:
         """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone."""
@@ -85,7 +86,8 @@ class Workspace:
         """A release's forecast and verdict, from what was known at the end of `as_of`. Nothing is stored."""
         from bugcurve.steps.forecast import forecast_release
 
-        return forecast_release(self.project(project), release, day_or_none(as_of), horizon_days)
+        made = forecast_release(self.project(project), release, day_or_none(as_of), horizon_days)
+        return self._with_failures(project, [made])[0]
 
     def forecasts(
         self, project: str, as_of: date | str | None = None, horizon_days: int | None = None
@@ -93,7 +95,16 @@ class Workspace:
         """A forecast for each release that has bugs and is unreleased, the current window or still supported."""
         from bugcurve.steps.forecast import forecast_project
 
-        return forecast_project(self.project(project), day_or_none(as_of), horizon_days)
+        return self._with_failures(project, forecast_project(self.project(project), day_or_none(as_of), horizon_days))
+
+    def _with_failures(self, project: str, made: list["Forecast"]) -> list["Forecast"]:
+        """Today's forecasts mention a failed sync. A past day's do not depend on today."""
+        from bugcurve.steps.gate import failure_warnings
+
+        if not any(each.freshness for each in made):
+            return made
+        failed = failure_warnings(check_health(self.config, self.database, project))
+        return [each.model_copy(update={"warnings": (*failed, *each.warnings)}) for each in made]
 
     def backtest(self, project: str) -> "Backtest":
         """How forecasts made on the project's own past days turned out."""
@@ -121,4 +132,4 @@ class Workspace:
 
     def status(self, project: str) -> ProjectStatus:
         """The last sync, the last run and the last error."""
-        return project_status(self.config.project(project), self.database)
+        return status_of(self.config, self.database, project)

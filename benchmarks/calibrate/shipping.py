@@ -10,7 +10,6 @@ from unittest import mock
 import numpy as np
 from scipy import optimize, stats
 
-from benchmarks.calibrate.fitting import family_weights
 from benchmarks.histories import data_dir_argument, histories, show
 from bugcurve.forecast.backtest.cases import PastCase, case_on, months_before
 from bugcurve.forecast.predict import start
@@ -46,16 +45,16 @@ def eves(projects):
 def learn(cases):
     """By maximum likelihood."""
     inputs = StartInputs(*np.array([astuple(eve.inputs) for eve in cases]).T)
-    outcomes, weights = np.log1p([eve.start for eve in cases]), family_weights([eve.family for eve in cases])
+    outcomes = np.log1p([eve.start for eve in cases])
 
     def constants(values):
         return StartWeights(**dict(zip(asdict(start.WEIGHTS), map(float, values), strict=True)))
 
     def loss(values):
         predicted = predict_start(inputs, constants(values))
-        return -np.average(stats.logistic.logpdf(outcomes, predicted.centre, predicted.scale), weights=weights)
+        return -stats.logistic.logpdf(outcomes, predicted.centre, predicted.scale).mean()
 
-    bounds = [(-3, 3)] * 3 + [(0.01, 3)] * 2
+    bounds = [(-3, 3)] * 2 + [(0.01, 3)] * 2
     return constants(optimize.minimize(loss, astuple(start.WEIGHTS), bounds=bounds).x.round(2))
 
 

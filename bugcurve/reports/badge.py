@@ -4,8 +4,8 @@ import unicodedata
 
 from bugcurve.reports import words
 from bugcurve.reports.highlights import highlights
+from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.rendering import render
-from bugcurve.reports.standing import Standing
 from bugcurve.wording import visible
 
 _COLOURS = {"ready": "#15794f", "not_ready": "#a85a00", "unknown": "#667085", "trouble": "#b0231c"}
@@ -13,7 +13,7 @@ _LONGEST_NAME = 24
 _PADDING = 7
 
 
-def badge_svg(project: Standing) -> str:
+def badge_svg(project: ProjectResults) -> str:
     """An image cannot look at the clock, so it always says which day it speaks of."""
     label, (message, tone) = _short(project.name), ("no forecast", "trouble")
     leading, lines = highlights(project.current), []

@@ -10,8 +10,8 @@ from bugcurve.forecast.documents import Forecast, Verdict
 from bugcurve.forecast.predict.precedents import LEAST_BUGS
 from bugcurve.records import Notice
 from bugcurve.reports.highlights import Highlights, highlights
+from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.rendering import render
-from bugcurve.reports.standing import Standing
 
 SPARKLINE_WEEKS = 26
 
@@ -22,7 +22,7 @@ _FEWEST_TO_FOLD = 3
 
 @dataclass(frozen=True)
 class Listing:
-    project: Standing
+    project: ProjectResults
     weekly: Mapping[str, Sequence[int]]  # each current release's new bugs in its last weeks
     shown: list[Forecast]
     folded: list[Forecast]
@@ -40,7 +40,7 @@ class Listing:
         return [warning for warning in shared if warning.code != "stale_sync"]
 
 
-def listing(project: Standing, weekly: Mapping[str, Sequence[int]]) -> Listing:
+def listing(project: ProjectResults, weekly: Mapping[str, Sequence[int]]) -> Listing:
     """Those still to ship first, by their need of attention; then the newest."""
     newest_first = project.current[::-1]
     shipped = [forecast for forecast in newest_first if forecast.released_on]

@@ -8,8 +8,8 @@ from typing import Any
 from bugcurve.defects import funnel_rows
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast, verdict_label
+from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.rendering import render
-from bugcurve.reports.standing import Standing
 from bugcurve.reports.surroundings import Surroundings, course
 from bugcurve.storage.views import Row
 from bugcurve.wording import visible
@@ -19,7 +19,7 @@ _LONGEST_SERIES = {"day": 70, "week": 730}  # in days, for a bin of that size to
 
 @dataclass(frozen=True)
 class ReleasePage:
-    project: Standing
+    project: ProjectResults
     forecast: Forecast
     is_current: bool
     funnel: dict[str, Any]
@@ -96,7 +96,7 @@ def _history(rows: Sequence[Row], now: Forecast) -> dict[str, object]:
     labels = [verdict_label(row.verdict, row.stage, now.readiness.checks) for row in rows]
     return {
         "days": [row.as_of for row in rows],
-        "probability": [getattr(row, chance, None) if row.stage == now.stage else None for row in rows],
+        "probability": [getattr(row, chance) if row.stage == now.stage else None for row in rows],
         "notes": [label + " (backfilled)" * row.backfilled for label, row in zip(labels, rows, strict=True)],
         "stages": [row.stage for row in rows],
         **{level: [getattr(row, f"new_bugs_{level}") for row in rows] for level in ("p05", "p50", "p95")},

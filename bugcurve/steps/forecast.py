@@ -6,7 +6,8 @@ from datetime import date
 from bugcurve.defects import current_releases
 from bugcurve.forecast import Forecast, forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.steps.project import Observation, Project, freshness
+from bugcurve.reports.health import freshness
+from bugcurve.steps.project import Observation, Project
 
 
 def forecast_release(

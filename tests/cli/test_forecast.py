@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -44,7 +45,11 @@ def test_without_a_release_all_current_ones_are_listed(cli, workspace):
     assert coming.startswith("Next release: 3.0. Not ready: ")
     assert settled == "Newest that has settled: 1.0, released on 2020-01-01."
     assert newer.startswith("Newer: 2.0 ")
-    assert [(" not ready " in row, " still settling " in row) for row in table[-3:]] == [(1, 0), (0, 1), (0, 0)]
+    assert re.findall(r"^(\d\.0) +\w+ +([a-z]+(?: [a-z]+)?)  ", "\n".join(table), re.MULTILINE) == [
+        ("3.0", "not ready"),
+        ("2.0", "still settling"),
+        ("1.0", "ready"),
+    ]
 
 
 @pytest.mark.parametrize(

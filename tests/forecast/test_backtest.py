@@ -10,7 +10,7 @@ from tests.workspaces import real_project, synced_workspace
 
 
 def run(project, day, **settings):
-    return backtest("app", project.as_of(on(day)), ReadinessSettings(**settings))
+    return backtest("app", project.as_of(on(day), True), ReadinessSettings(**settings))
 
 
 def test_quantile_loss_by_hand():

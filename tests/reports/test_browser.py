@@ -86,7 +86,7 @@ def test_the_demo_opens_from_a_file_and_a_link_leads_to_a_release_with_its_chart
     expect(page.get_by_role("alert")).to_have_count(0)
     expect(page.locator(".row", has_text="2.0.0").locator(".chip")).to_have_text("Ready")
     page.get_by_role("link", name="2.1.0").click()
-    expect(page.locator(".sentence")).to_contain_text("Not ready:")
+    expect(page.locator(".sentence")).to_contain_text("Still settling:")
     for name in ("found", "earlier", "chance", "expected"):
         expect(chart(page, name).locator(".trace .js-line").last).to_have_attribute("d", re.compile(r"^M[\d.,]+[HLV]"))
     expect(chart(page, "found").locator(".js-fill")).to_have_count(2)
@@ -112,7 +112,7 @@ def test_it_works_from_a_web_server_on_a_dark_phone(served_demo, visit):
 
 def test_a_page_opened_a_week_later_shows_no_verdict(live, visit):
     page = visit(live.config.output, now=datetime.now(UTC))
-    expect(page.locator(".row .chip:visible")).to_have_text(["Not ready", "Ready"])
+    expect(page.locator(".row .chip:visible")).to_have_text(["Still settling", "Ready"])
     expect(page.get_by_role("alert")).to_have_count(0)
     page.clock.fast_forward(timedelta(7) // timedelta(milliseconds=1))
     expect(page.get_by_role("alert")).to_contain_text("app is out of date")

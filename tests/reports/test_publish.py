@@ -100,7 +100,7 @@ def test_a_failing_sync_is_the_first_thing_on_every_page_until_one_works(live, j
 
 def test_data_that_has_gone_stale_since_the_last_run_loses_its_verdicts_everywhere(live, days_later):
     days_later(3)
-    assert live.publish().written == 0
+    assert live.publish().warnings == []
     days_later(4)
     assert [warning.code for warning in live.publish().warnings] == ["stale_sync"]
     assert verdicts(live) == {"1.0": "unknown", "2.0": "unknown"}

@@ -1,9 +1,17 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
+from bugcurve.errors import InputError
+from bugcurve.reports.blocks import Block, Line, markdown
+
+if TYPE_CHECKING:
+    from bugcurve.forecast.documents import Forecast
+    from bugcurve.records import Notice
+    from bugcurve.reports.health import Health
+    from bugcurve.workspace import Workspace
 
 NOT_READY = 3
 
@@ -19,37 +27,68 @@ def forecast(
         typer.Option(metavar="DAYS", help="How far ahead to count new bugs. By default 90 if released, else 30."),
     ] = None,
     check: Annotated[bool, typer.Option("--check", help="Exit 3 unless every release shown is ready.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="As --check, and also after a failed sync or a warning that casts doubt.")
+    ] = False,
+    max_age: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="As --check, and also if the data is older than this.")
+    ] = None,
+    as_markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown, warnings included.")] = False,
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
     """Say whether a release is ready, and how many bugs are still to come.
 
-    Example: bugcurve forecast zookeeper --release 3.4.5 --check
+    Example: bugcurve forecast zookeeper --release 3.4.5 --check --strict --max-age 1
     """
-    from bugcurve.days import day_or_none
-    from bugcurve.defects import project_notices
     from bugcurve.reports.forecast_text import in_brief, in_detail
     from bugcurve.reports.words import warning_messages
+    from bugcurve.steps.gate import Gate
+    from bugcurve.steps.health import check_health
 
+    if as_json and as_markdown:
+        raise InputError("--json and --markdown both choose the output. Give one of them.")
+    gate = Gate(strict, max_age) if check or strict or max_age is not None else None
     with open_workspace(config) as workspace:
         if release is None:
             forecasts = workspace.forecasts(project, as_of, horizon)
         else:
             forecasts = [workspace.forecast(project, release, as_of, horizon)]
-        observation = workspace.project(project).observation()
-        view = observation.view(day_or_none(as_of))
-    for message in warning_messages(forecasts):
+        health = check_health(workspace.config, workspace.database, project)
+        of_project = _project_warnings(workspace, health, forecasts, as_of)
+
+    messages = [*warning_messages(forecasts, of_project)]
+    for message in messages:
         terminal.warn(message)
-    if as_of is not None or not forecasts:  # a past day's document leaves out how today's data was read
-        for notice in observation.notices:
-            terminal.warn(notice.message)
-    if not forecasts:
-        for notice in project_notices(view):
-            terminal.warn(notice.message)
-        terminal.warn(f"{project} has no current release with bugs on {view.day}. Name one with --release.")
+    blocks: list[Block] = [*(in_brief(forecasts) if release is None else in_detail(forecasts[0]))] if forecasts else []
+    warnings = [*of_project, *(warning for each in forecasts for warning in each.warnings)]
+    objections = [*gate.objections(forecasts, warnings, health)] if gate else []
+    failure = [f"The check fails: {'; '.join(objections)}."] if objections else []
     if as_json:
         terminal.print_json([each.to_dict() for each in forecasts] if release is None else forecasts[0].to_dict())
-    elif forecasts:
-        terminal.print_blocks(in_brief(forecasts) if release is None else in_detail(forecasts[0]))
-    if check and {each.readiness.verdict for each in forecasts} != {"ready"}:
+    elif as_markdown:
+        notes = [*(Line(text, "not_ready") for text in failure), *(Line(f"Warning: {text}") for text in messages)]
+        print(markdown([*blocks[:1], *notes, *blocks[1:]]))
+    else:
+        terminal.print_blocks(blocks)
+    if failure:
+        terminal.say(failure[0], "red", stderr=True)
         raise typer.Exit(NOT_READY)
+
+
+def _project_warnings(
+    workspace: "Workspace", health: "Health", forecasts: list["Forecast"], as_of: str | None
+) -> list["Notice"]:
+    """A past day's forecast leaves out how today's data was read, and with no forecast nothing else says why."""
+    from bugcurve.days import day_or_none
+    from bugcurve.defects import project_warnings
+    from bugcurve.records import Notice
+    from bugcurve.steps.gate import failure_warnings
+
+    observation = workspace.project(health.project).observation()
+    warnings = [*failure_warnings(health), *observation.notices]
+    if forecasts:
+        return warnings
+    view = observation.view(day_or_none(as_of))
+    nothing = f"{health.project} has no current release with bugs on {view.day}. Name one with --release."
+    return [*warnings, *project_warnings(view), Notice("no_forecast", nothing)]

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from bugcurve.defects import ProjectView, project_notices
+from bugcurve.defects import ProjectView, history_warning, project_notices
 from bugcurve.forecast.backtest.cases import PastCase, months_before, past_cases
 from bugcurve.forecast.backtest.documents import (
     Accuracy,
@@ -49,6 +49,7 @@ class Replay:
 
 def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progress: Progress = silent) -> Backtest:
     replays = replay(project, past_cases(view), settings, progress)
+    hindsight = history_warning(replays[0].case.view) if replays else None
     counts, settling = count_records(replays), settling_record(replays, settings)
     return Backtest(
         schema_version=SCHEMA_VERSION,
@@ -58,7 +59,7 @@ def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progr
         counts=counts,
         settling=settling,
         shipping=shipping_record(replays),
-        warnings=(*project_notices(view), *_too_few(counts)),
+        warnings=(*project_notices(view), *filter(None, [hindsight]), *_too_few(counts)),
     )
 
 

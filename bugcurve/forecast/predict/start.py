@@ -18,14 +18,13 @@ from bugcurve.models.curve import Array
 
 @dataclass(frozen=True, kw_only=True)
 class StartWeights:
-    level: float
     version_busier: float
     project_busier: float
     squared_scale: float
     disagreement: float
 
 
-WEIGHTS = StartWeights(level=0.12, version_busier=0.55, project_busier=0.53, squared_scale=0.08, disagreement=0.06)
+WEIGHTS = StartWeights(version_busier=0.64, project_busier=0.36, squared_scale=0.1, disagreement=0.06)
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def predict_start(inputs: StartInputs, weights: StartWeights | None = None) -> S
     weights = weights or WEIGHTS
     busier = weights.version_busier * inputs.version_busier + weights.project_busier * inputs.project_busier
     scale = np.sqrt(weights.squared_scale + weights.disagreement * inputs.disagreement)
-    return Start(np.asarray(inputs.usual + weights.level + busier), np.asarray(scale))
+    return Start(np.asarray(inputs.usual + busier), np.asarray(scale))
 
 
 def usual_start(earlier: Sequence[Precedent]) -> float:

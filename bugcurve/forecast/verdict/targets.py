@@ -22,7 +22,7 @@ def version_targets(earlier: Collection[RunUp]) -> Targets | None:
         return None
     return Targets(
         max_new_bugs=3 * (max(each.last_30_days for each in earlier) + 1),
-        max_open_share=_whole_percent(min(max(each.open_share for each in earlier) + 0.25, 1)),
+        max_open_share=_whole_percent(min(max(each.open_share for each in earlier) + 0.5, 1)),
         min_found=min(each.found for each in earlier) // 2,
     )
 
