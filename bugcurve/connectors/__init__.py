@@ -2,13 +2,24 @@
 
 from pkgutil import resolve_name
 
-from bugcurve.connectors.base import Connector, Cursor, Page, SourceSettings, StaleCursorError, SyncContext
+from bugcurve.connectors.base import (
+    Connector,
+    Cursor,
+    EventPage,
+    Page,
+    RateLimitError,
+    SourceSettings,
+    StaleCursorError,
+    SyncContext,
+)
 
 __all__ = [
     "SOURCES",
     "Connector",
     "Cursor",
+    "EventPage",
     "Page",
+    "RateLimitError",
     "SourceSettings",
     "StaleCursorError",
     "SyncContext",

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, ClassVar
 from urllib.parse import SplitResult
 from zoneinfo import ZoneInfo
 
+from bugcurve.errors import TransientError
 from bugcurve.progress import Progress
-from bugcurve.records import Issue, Release, SourceFacts
+from bugcurve.records import Change, Issue, Release, SourceFacts
 from bugcurve.settings import Settings
 
 Cursor = dict[str, Any]  # JSON that only the connector that wrote it reads
@@ -25,12 +26,31 @@ class Page:
 
 
 @dataclass(frozen=True)
+class Event:
+    """A change that a tracker lists apart from its issue."""
+
+    id: int
+    issue_id: str
+    change: Change
+
+
+@dataclass(frozen=True)
+class EventPage:
+    """Its cursor's `since` and `until` are ISO times between which no event is missing; `since` is None for always."""
+
+    events: Sequence[Event]
+    cursor: Cursor
+
+
+@dataclass(frozen=True)
 class SyncContext:
     zone: ZoneInfo  # for times written without an offset
     selects: Callable[[str], bool]  # whether the project uses the release of this name
     progress: Progress
     stored_releases: Sequence[Release] = ()  # by the last sync, which spares a second lookup of their dates
     wants_milestones: bool = False  # whether open milestones are the project's coming releases
+    named_fields: tuple[str, ...] = ()  # of type, priority and resolution, those whose values the config names
+    can_wait: bool = False  # whether the work may go on another night, and so should leave requests for others
 
 
 @dataclass(frozen=True)
@@ -46,8 +66,14 @@ class StaleCursorError(Exception):
     """What changed cannot be found from the cursor, so everything must be read again. The message says why."""
 
 
+class RateLimitError(TransientError):
+    """The tracker takes no more requests for now."""
+
+    retry_at: datetime | None = None  # by our own clock, if the tracker said when
+
+
 class Connector(ABC):
-    """One sync's conversation with a source: `pages`, then `releases`, then `facts`, then `close`."""
+    """One sync's conversation with a source: `pages`, `releases`, `facts`, `events` if it lists any, then `close`."""
 
     @abstractmethod
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
@@ -60,6 +86,10 @@ class Connector(ABC):
     @abstractmethod
     def facts(self) -> SourceFacts: ...
 
+    def events(self, cursor: Cursor | None, old: bool) -> Iterator[EventPage]:
+        """Those since `cursor`, or with `old` those before it. Without a cursor, the new ones start now."""
+        return iter(())
+
     def close(self) -> None:  # noqa: B027 - a file holds nothing open
         """Called however the sync ends."""
 
@@ -71,6 +101,7 @@ class SourceSettings(Settings, ABC):
     names_versions: ClassVar[bool] = False  # whether its issues are known, before any is read, to have versions
 
     source: str
+    """The kind of tracker: `github`, `jira` or `file`."""
 
     @abstractmethod
     def identity(self) -> str:
@@ -82,6 +113,15 @@ class SourceSettings(Settings, ABC):
     def fingerprint(self, context: SyncContext) -> str | None:
         """A digest of all that a sync would read, where that is cheap. While it stays the same, nothing is read."""
         return None
+
+    @property
+    def contents(self) -> str:
+        """Names what a scan reads of each issue. When it changes, a full scan starts by itself."""
+        return ""
+
+    @property
+    def lists_events(self) -> bool:
+        return False
 
     @property
     def full_scan_interval(self) -> timedelta:

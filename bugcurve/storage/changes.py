@@ -5,15 +5,15 @@ that come apart from it have a table, which outlasts full scans: a tracker's eve
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any
 
 import sqlalchemy as sa
 
-from bugcurve.records import Change
+from bugcurve.records import Change, Issue
 from bugcurve.storage.database import upsert
 from bugcurve.storage.schema import Moment, metadata, storable
 
@@ -69,8 +69,20 @@ def save_separate(connection: sa.Connection, project: str, found: Iterable[Separ
     upsert(connection, issue_changes, [*rows.values()])
 
 
-def drop_separate(connection: sa.Connection, project: str) -> None:
-    connection.execute(issue_changes.delete().where(issue_changes.c.project == project))
+def drop_separate(connection: sa.Connection, project: str, after: datetime | None = None) -> None:
+    later = issue_changes.c.at > after if after else sa.true()
+    connection.execute(issue_changes.delete().where(issue_changes.c.project == project, later))
+
+
+def move_separate(
+    connection: sa.Connection, project: str, loaded: Mapping[str, list[sa.Row[Any]]], new_ids: Mapping[str, str | None]
+) -> None:
+    """Those of an issue whose new id is None are dropped."""
+    for old_id in new_ids:
+        connection.execute(issue_changes.delete().filter_by(project=project, issue_id=old_id))
+    for old_id, new_id in new_ids.items():
+        if new_id is not None:
+            upsert(connection, issue_changes, [row._asdict() | {"issue_id": new_id} for row in loaded[old_id]])
 
 
 def load_separate(connection: sa.Connection, project: str) -> dict[str, list[sa.Row[Any]]]:
@@ -81,15 +93,36 @@ def load_separate(connection: sa.Connection, project: str) -> dict[str, list[sa.
     return by_issue
 
 
-def merged(key: str, own: Sequence[Change], separate: Sequence[sa.Row[Any]]) -> tuple[Change, ...]:
-    """Oldest first, without the differences that the tracker's own account explains."""
-    pairs = [(Change(key, row.at, row.field, tuple(row.old), tuple(row.new)), row.earliest) for row in separate]
-    reported = [*own, *(change for change, earliest in pairs if earliest is None)]
+def with_separate(issue: Issue, rows: Sequence[sa.Row[Any]], synced: datetime | None) -> Issue:
+    """The issue with all its changes, oldest first, less the differences that the tracker's own account explains."""
+    # Events may have been read later than the issue, and so tell of a state that is not stored yet.
+    until = max(issue.updated + _SAME_EDIT, synced) if issue.updated and synced else None
+    pairs = [
+        (Change(issue.key, row.at, row.field, tuple(row.old), tuple(row.new)), row.earliest)
+        for row in rows
+        if until is None or row.at <= until
+    ]
+    reported = [*issue.changes, *(change for change, earliest in pairs if earliest is None)]
     seen: list[Change] = []
     for change, earliest in pairs:
         if earliest is not None and not _is_explained(change, earliest, reported, seen):
             seen.append(change)
-    return tuple(sorted(reported + seen, key=_AT))
+    return replace(issue, changes=tuple(_completed(issue, sorted(reported + seen, key=_AT))))
+
+
+def _completed(issue: Issue, history: list[Change]) -> Iterator[Change]:
+    """Adds what events leave out: the resolution that a reopening ends, and the name that a milestone has now."""
+    joined = [change.new for change in history if change.field == "fix_versions"]
+    renamed = {joined[-1]: (issue.milestone,)} if issue.milestone and joined and joined[-1] else {}
+    resolution: tuple[str, ...] = ()
+    for change in history:
+        if change.field == "resolution":
+            yield change if change.old or change.new else replace(change, old=resolution)
+            resolution = change.new
+        elif change.field == "fix_versions" and renamed and not issue.fix_versions:
+            yield replace(change, old=renamed.get(change.old, change.old), new=renamed.get(change.new, change.new))
+        else:
+            yield change
 
 
 def _is_explained(seen: Change, earliest: datetime, reported: list[Change], seen_before: list[Change]) -> bool:

@@ -4,7 +4,7 @@ Full scans are numbered, and each writes its own rows beside the counted ones. W
 state's `scan` moves on to it in one step. Rows under lower numbers are the retired issues.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from typing import Any
@@ -17,9 +17,12 @@ from bugcurve.storage import changes
 from bugcurve.storage.database import upsert
 from bugcurve.storage.schema import Moment, metadata, storable
 
+Connection = sa.Connection  # for callers that pass one on, and may not import SQLAlchemy
+
 _TEXTS = ("key", "type", "status", "resolution", "priority", "title", "url", "milestone")
 _LISTS = ("labels", "affects_versions", "fix_versions", "components", "version_clues")
 _TIMES = ("created", "updated", "closed")
+_IDS_A_QUERY = 1_000
 _FACTS: TypeAdapter[SourceFacts | None] = TypeAdapter(SourceFacts | None)
 
 sync_states = sa.Table(
@@ -82,7 +85,7 @@ class SyncState:
     last_full_sync: datetime | None = None
     facts: SourceFacts | None = None
     revision: int = 0  # rises with every write, so that readers can keep what they loaded
-    contents: str | None = None  # what the latest full scan set out to read of each issue
+    contents: str | None = None  # what the counted scan read of each issue
     events_cursor: dict[str, Any] | None = None
     watched_from: date | None = None  # since then, syncs have followed each other closely enough to see changes
 
@@ -130,14 +133,29 @@ def _counted(project: str) -> sa.ColumnElement[bool]:
 
 def load_issues(connection: sa.Connection, project: str) -> list[Issue]:
     """Those that are counted, each with all its known changes."""
-    separate = changes.load_separate(connection, project)
+    separate, synced = changes.load_separate(connection, project), load_state(connection, project).last_complete_sync
     loaded = []
     for row in connection.execute(sa.select(*_FIELDS, issues.c.changes).where(_counted(project))).mappings():
-        history = changes.from_json(row["key"], row["changes"])
-        if row["id"] in separate:
-            history = changes.merged(row["key"], history, separate[row["id"]])
-        loaded.append(_issue(row, history))
+        issue = _issue(row, changes.from_json(row["key"], row["changes"]))
+        loaded.append(changes.with_separate(issue, separate[issue.id], synced) if issue.id in separate else issue)
     return loaded
+
+
+def issues_by_id(connection: sa.Connection, project: str, scan: int, ids: Sequence[str]) -> dict[str, Issue]:
+    """Without their changes."""
+    query = sa.select(*_FIELDS).where(_of_scan(project, scan), issues.c.id.in_([*map(storable, ids)]))
+    return {row["id"]: _issue(row) for row in connection.execute(query).mappings()}
+
+
+def differing_in_next_scan(connection: sa.Connection, project: str, scan: int) -> Iterator[tuple[Issue, Issue]]:
+    """The issues of `scan` whose history may have gone on, each with what it is in the next."""
+    lists = [sa.cast(issues.c[name], sa.Text) for name in ("labels", "affects_versions", "fix_versions")]
+    compared = [*(issues.c[name] for name in ("id", "type", "status", "resolution", "priority", "milestone")), *lists]
+    earlier, later = (sa.select(*compared).where(_of_scan(project, number)) for number in (scan, scan + 1))
+    ids = [*connection.scalars(earlier.except_(later))]
+    for start in range(0, len(ids), _IDS_A_QUERY):
+        old, new = (issues_by_id(connection, project, at, ids[start : start + _IDS_A_QUERY]) for at in (scan, scan + 1))
+        yield from ((old[issue_id], issue) for issue_id, issue in new.items())
 
 
 def _issue(row: sa.RowMapping, history: tuple[Change, ...] = ()) -> Issue:
@@ -158,6 +176,20 @@ def ids_not_seen_again(connection: sa.Connection, project: str, scan: int) -> li
 def openings(connection: sa.Connection, project: str, scan: int) -> Iterable[tuple[str, str, datetime]]:
     """The id, key and opening time of each issue of `scan`."""
     return connection.execute(sa.select(issues.c.id, issues.c.key, issues.c.created).where(_of_scan(project, scan)))
+
+
+def follow_new_ids(connection: sa.Connection, project: str, scan: int) -> None:
+    """Keep separate changes with their issues where the next scan has other ids, as a migrated tracker does."""
+    if not (separate := changes.load_separate(connection, project)):
+        return
+    later = [*openings(connection, project, scan + 1)]
+    by_key, opened = {(key, created): id_ for id_, key, created in later}, {id_: created for id_, _, created in later}
+    new_ids = {
+        id_: by_key.get((key, created), None if id_ in opened else id_)
+        for id_, key, created in [*openings(connection, project, scan)]
+        if id_ in separate and opened.get(id_) != created
+    }
+    changes.move_separate(connection, project, separate, new_ids)
 
 
 def drop_superseded(connection: sa.Connection, project: str, scan: int) -> None:

@@ -30,13 +30,14 @@ def test_the_kind_of_server_is_detected_and_every_field_arrives(mirror_of, kind)
     mirror.sync()
     times = {"created": LONG_AGO, "updated": closed, "closed": closed}
     url = f"{tracker.url}/browse/APP-1"
-    assert mirror.issues() == [Issue(id="10001", key="APP-1", status="Cerrada", url=url, **times, **fields)]
+    (issue,) = mirror.issues()
+    assert replace(issue, changes=()) == Issue(id="10001", key="APP-1", status="Cerrada", url=url, **times, **fields)
     assert [*mirror.releases().values()] == [
         Release(name="1.0", day=date(2020, 1, 1)),
         Release(name="1.1"),
         Release(name="2.0", released=False, day=date(2020, 6, 1)),
     ]
-    (search,) = tracker.searches
+    search, _ = tracker.searches  # and one to confirm the end
     assert search.path.endswith("/search/jql" if kind is FakeJiraCloud else "/jira/rest/api/2/search")
     assert not {"*all", "description", "comment", "reporter", "assignee"} & {*search.query["fields"].split(",")}
 

@@ -50,14 +50,15 @@ def test_no_secret_body_or_person_is_in_logs_errors_or_the_database(mirror_of, u
     mirror = mirror_of(kind(token=TOKEN))
     fill(mirror.tracker, 3)
     mirror.tracker.add_release("1.0.0", "2020-01-01")
+    mirror.tracker.edit(mirror.tracker.issues[0], title="Renamed", labels=["ui"])
     use_token(mirror.tracker, TOKEN)
     caplog.set_level(logging.DEBUG)
-    shown = [repr(mirror.workspace.sync("app")), repr(mirror.workspace.config)]
+    shown = [repr(mirror.workspace.sync("app", history=True)), repr(mirror.workspace.config)]
 
     def echo(status):
         return lambda reply: Reply(status, {"message": f"Got {mirror.tracker.requests[-1].headers['Authorization']}"})
 
-    for status in (500, 400):
+    for status in (500, 400, 400):  # JIRA is asked once more, without its changelogs
         mirror.tracker.fail(echo(status), path=mirror.tracker.search_path)
     with pytest.raises(RunError, match=r"Got \w+ \[secret\]") as raised:
         mirror.workspace.sync("app")

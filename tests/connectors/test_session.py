@@ -25,6 +25,11 @@ SECONDARY = {"message": "You have exceeded a secondary rate limit."}
 both_clients = pytest.mark.parametrize("kind", [FakeGitHub, FakeJiraServer])
 
 
+def assert_backed_off(naps, least):
+    """Each is its least, and a random bit more."""
+    assert all(wait < nap <= 1.25 * wait for nap, wait in zip(naps, least, strict=True))
+
+
 @pytest.mark.parametrize(
     ("kind", "reply", "waits"),
     [
@@ -39,6 +44,8 @@ both_clients = pytest.mark.parametrize("kind", [FakeGitHub, FakeJiraServer])
         (FakeJiraServer, Reply(429, {}, {"Retry-After": format_datetime(SOON, usegmt=True)}), [301, 301]),
         (FakeJiraServer, Reply(429, {}, {"X-RateLimit-Reset": "2024-05-01T00:05Z"}), [301, 301]),
         (FakeJiraServer, Reply(429, {}, {"Retry-After": "nan"}), [2, 4]),
+        (FakeJiraServer, Reply(429, {}, {"Retry-After": 0}), [1, 2]),
+        (FakeJiraServer, Reply(503, {}, {"Retry-After": -5}), [1, 2]),
         (FakeJiraServer, Reply(503, "Maintenance", {"Retry-After": 30}), [30, 30]),
         (FakeJiraServer, Reply(502, "<html>Bad gateway</html>"), [1, 2]),
     ],
@@ -49,7 +56,10 @@ def test_waits_are_as_long_as_asked_by_the_servers_clock_and_are_shown(mirror_of
     fill(mirror.tracker, 3)
     mirror.tracker.fail(reply, times=2, path=mirror.tracker.search_path)
     assert mirror.sync().stored == 3
-    assert naps == pytest.approx(waits, abs=2 if waits[0] == 301 else 0)
+    if waits[0] == 301:
+        assert naps == pytest.approx(waits, abs=2)
+    else:
+        assert_backed_off(naps, waits)
     assert [message.rpartition(" in ")[2] for message in mirror.messages] == [f"{nap:.0f} s." for nap in naps]
 
 
@@ -67,7 +77,7 @@ def test_short_waits_are_bounded_together(mirror_of, naps):
     mirror.tracker.fail(Reply(429, {}, {"Retry-After": 40}), times=math.inf)
     with pytest.raises(TransientError):
         mirror.sync()
-    assert naps == [40, 40]
+    assert_backed_off(naps, [40, 40])
 
 
 @both_clients
@@ -112,7 +122,7 @@ def test_a_server_that_is_down_may_come_back(mirror_of, naps):
         mirror.point_at(mirror.tracker, url=f"http://127.0.0.1:{not_listening.getsockname()[1]}")
         with pytest.raises(TransientError, match=r"Cannot reach 127.0.0.1:\d+ \(Connection refused\)"):
             mirror.sync()
-    assert naps == [1, 2, 4, 8]
+    assert_backed_off(naps, [1, 2, 4, 8])
 
 
 @both_clients
@@ -132,6 +142,7 @@ def test_requests_go_through_the_proxy_in_the_environment(mirror_of, serve, monk
     assert mirror.sync().stored == 3
     assert proxy.requests == []  # no_proxy names the tracker
     monkeypatch.setenv("no_proxy", "")
+    monkeypatch.delenv("NO_PROXY")
     assert mirror.sync(full=True).stored == 3
     assert mirror.tracker.requests == []
     assert {request.headers["Proxy-Authorization"] for request in proxy.requests} == {"Basic YWRhOmh1bnRlcjI="}

@@ -4,17 +4,36 @@ import hashlib
 import json
 import re
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
 from tests.fakes.server import Reply
-from tests.fakes.tracker import BODY, PERSON, FakeTracker, as_moment
+from tests.fakes.tracker import BODY, GATEWAY_TIMEOUT, PERSON, FakeTracker, as_moment
 
 _NOT_FOUND = Reply(404, {"message": "Not Found"})
 
 
 def _stamp(moment):
     return moment and f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def _events_of(old, new):
+    for name, gone, come in (("unlabeled", old, new), ("labeled", new, old)):
+        yield from ({"event": name, "label": {"name": label}} for label in gone.labels if label not in come.labels)
+    if old.milestone != new.milestone:
+        for name, title in (("demilestoned", old.milestone), ("milestoned", new.milestone)):
+            if title:
+                yield {"event": name, "milestone": {"title": title}}
+    if old.type != new.type:
+        types = {
+            name: {"name": type_} for name, type_ in (("prev_issue_type", old.type), ("issue_type", new.type)) if type_
+        }
+        yield {"event": "issue_type_" + ("changed" if len(types) == 2 else "added" if new.type else "removed"), **types}
+    if bool(old.closed) != bool(new.closed):
+        yield {"event": "closed", "state_reason": new.resolution} if new.closed else {"event": "reopened"}
+    if old.title != new.title:
+        yield {"event": "renamed", "rename": {"from": BODY, "to": new.title}}
 
 
 class FakeGitHub(FakeTracker):
@@ -29,6 +48,9 @@ class FakeGitHub(FakeTracker):
         self.former_names = []
         self.releases = []
         self.tags = {}
+        self.events_listed = 30_000
+        self.hourly_limit = None  # requests, counted until the clock passes the hour's end
+        self._used, self._reset = 0, None
         self.enterprise = enterprise
         self.since_is_inclusive = since_is_inclusive
         self.prefix = "/api/v3" if enterprise else ""
@@ -52,6 +74,17 @@ class FakeGitHub(FakeTracker):
         self.repo = repo
 
     def route(self, request):
+        if self.hourly_limit is None:
+            return self._route(request)
+        if self._reset is None or self.now() >= self._reset:
+            self._used, self._reset = 0, self.now() + timedelta(hours=1)
+        self._used += 1
+        left = self.hourly_limit - self._used
+        reply = self._route(request) if left >= 0 else Reply(403, {"message": "API rate limit exceeded"})
+        limits = {"Limit": self.hourly_limit, "Remaining": max(left, 0), "Reset": int(self._reset.timestamp())}
+        return replace(reply, headers=reply.headers | {f"X-RateLimit-{name}": value for name, value in limits.items()})
+
+    def _route(self, request):
         given = request.headers.get("Authorization", "").partition(" ")[2]
         if given and given != self.token:
             return Reply(401, {"message": "Bad credentials"})
@@ -71,6 +104,8 @@ class FakeGitHub(FakeTracker):
                 return Reply(200, {**self.repository, "full_name": self.repo, "name": self.repo.partition("/")[2]})
             case ["issues"]:
                 return self._issues(query)
+            case ["issues", "events"]:
+                return self._events(query)
             case ["releases"]:
                 newest_first = sorted(self.releases, key=lambda release: release["created_at"], reverse=True)
                 return self._numbered(path, query, newest_first, dict)
@@ -82,7 +117,32 @@ class FakeGitHub(FakeTracker):
                 return Reply(200, {"sha": sha, "commit": people | {"committer": {"name": PERSON, "date": _stamp(day)}}})
         return _NOT_FOUND
 
+    def _events(self, query):
+        if self.times_out(self._size(query)):
+            return GATEWAY_TIMEOUT
+        events = [
+            (edit.at, 100 * edit.id + at, event, issue)
+            for issue in self.issues
+            for edit in issue.edits
+            for at, event in enumerate(_events_of(edit.before, edit.after))
+        ]
+
+        def shown(entry):
+            at, number, event, issue = entry
+            return {
+                "id": number,
+                "created_at": _stamp(at),
+                "actor": {"login": PERSON},
+                "issue": self._issue(issue),
+                **event,
+            }
+
+        newest_first = sorted(events, key=lambda entry: entry[:2], reverse=True)
+        return self._numbered("/issues/events", query, newest_first[: self.events_listed], shown)
+
     def _issues(self, query):
+        if self.times_out(self._size(query)):
+            return GATEWAY_TIMEOUT
         if "page" in query and "after" not in query and int(query["page"]) >= 100 and not self.enterprise:
             return Reply(422, {"message": "Pagination with the page parameter is not supported for large datasets"})
         if query.get("sort") != "updated":

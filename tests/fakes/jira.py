@@ -3,13 +3,14 @@
 import json
 from base64 import b64encode, urlsafe_b64decode, urlsafe_b64encode
 from dataclasses import replace
-from datetime import timedelta, timezone
-from itertools import count
+from datetime import datetime, timedelta, timezone
+from itertools import count, groupby
 from urllib.parse import unquote
+from zlib import crc32
 
 from tests.fakes import jql
 from tests.fakes.server import Reply
-from tests.fakes.tracker import BODY, PERSON, FakeTracker
+from tests.fakes.tracker import BODY, GATEWAY_TIMEOUT, PERSON, FakeTracker
 
 _ACCOUNT_ZONE = timezone(timedelta(hours=-7))
 _NO_SUCH_PAGE = Reply(404, "<html><body>Oops, you've found a dead link.</body></html>", {"Content-Type": "text/html"})
@@ -30,6 +31,24 @@ def _named(names):
     return [{"name": name} for name in names]
 
 
+def _id(name):
+    return str(crc32(name.encode(errors="replace")))
+
+
+def _choices(issue):
+    """The fields that hold one of the site's values."""
+    return {
+        "issuetype": issue.type,
+        "status": issue.status or ("Cerrada" if issue.closed else "Abierta"),
+        "resolution": ("Fixed" if issue.closed else "") if issue.resolution is None else issue.resolution,
+        "priority": issue.priority,
+    }
+
+
+def _item(field, old, new, old_id=None, new_id=None):
+    return {"field": field, "fieldtype": "jira", "from": old_id, "fromString": old, "to": new_id, "toString": new}
+
+
 class _FakeJira(FakeTracker):
     search_path = "/search"
     deployment: str
@@ -43,7 +62,10 @@ class _FakeJira(FakeTracker):
         self.former_keys = []
         self.versions = []
         self.to_the_minute = to_the_minute
+        self.account_language = {}  # what it calls the English names, unless a request forces English
+        self.refuses_changelogs = False
         self._version_ids = count(12_300)
+        self._ids_of_versions = {}  # by every name that they have had
 
     @property
     def url(self):
@@ -55,12 +77,14 @@ class _FakeJira(FakeTracker):
     def add_release(self, name, day=None, released=None):
         """Released if it has a day, unless `released` says otherwise."""
         version = {"id": str(next(self._version_ids)), "name": name, "archived": False}
+        self._ids_of_versions[name] = version["id"]
         version["released"] = day is not None if released is None else released
         self.versions.append(version | ({"releaseDate": str(day), "userReleaseDate": "1/janv./70"} if day else {}))
 
     def rename_release(self, old, new):
         """The issues that name it are not marked as updated."""
         next(version for version in self.versions if version["name"] == old)["name"] = new
+        self._ids_of_versions[new] = self._ids_of_versions[old]
         for issue in self.issues:
             issue.affects_versions = tuple(new if name == old else name for name in issue.affects_versions)
 
@@ -98,7 +122,16 @@ class _FakeJira(FakeTracker):
                 return Reply(
                     200, self.versions if rest else {**self.project, "key": self.key, "lead": {"name": PERSON}}
                 )
+            case ["issuetype" | "priority" | "resolution" as field]:
+                names = {_choices(issue)[field] for issue in self.issues} - {""}
+                return Reply(200, [self._choice(name, request) for name in sorted(names)])
             case ["search", *rest]:
+                if self.refuses_changelogs and "expand" in request.query:
+                    return _error(400, "Expanding the changelog is not allowed.")
+                if request.method == "GET" and self.times_out(
+                    min(int(request.query.get("maxResults", 50)), self.page_cap)
+                ):
+                    return GATEWAY_TIMEOUT
                 return self._search(rest, request, may_see)
         return _NO_SUCH_PAGE
 
@@ -123,21 +156,49 @@ class _FakeJira(FakeTracker):
                 return sorted(places, key=lambda place: self.issues[place].number)
         raise jql.JqlError(f"Not able to sort using '{query.order}'.")
 
-    def _issue(self, place, wanted):
-        issue = self.issues[place]
-        resolution = ("Fixed" if issue.closed else "") if issue.resolution is None else issue.resolution
+    def _choice(self, name, request):
+        forced = request.headers.get("X-Force-Accept-Language") == "true" and request.headers["Accept-Language"] == "en"
+        return {"id": _id(name), "name": name if forced else self.account_language.get(name, name)} if name else None
+
+    def _histories(self, issue):
+        return [
+            {
+                "id": str(edit.id),
+                "author": {"displayName": PERSON},
+                "created": _stamp(edit.at),
+                "items": [*self._items(edit.before, edit.after)],
+            }
+            for edit in issue.edits
+        ]
+
+    def _items(self, old, new):
+        yield _item("description", BODY, BODY)
+        for (field, was), now in zip(_choices(old).items(), _choices(new).values(), strict=True):
+            if was != now:
+                yield _item(field, was or None, now or None, _id(was) if was else None, _id(now) if now else None)
+        if {*old.labels} != {*new.labels}:
+            yield _item("labels", " ".join(old.labels), " ".join(new.labels))
+        for field, name in (("Version", "affects_versions"), ("Fix Version", "fix_versions")):
+            was, now, ids = getattr(old, name), getattr(new, name), self._ids_of_versions
+            yield from (_item(field, each, None, old_id=ids.get(each)) for each in was if each not in now)
+            yield from (_item(field, None, each, new_id=ids.get(each)) for each in now if each not in was)
+
+    def _changelog(self, histories):
+        return {"startAt": 0, "maxResults": len(histories), "total": len(histories), "histories": histories}
+
+    def _issue(self, place, request):
+        issue, wanted = self.issues[place], request.query.get("fields", "*all")
+        choices = {field: self._choice(name, request) for field, name in _choices(issue).items()}
         category = {"key": "done", "name": "Listo"} if issue.closed else {"key": "new", "name": "Por hacer"}
         fields = {
             "summary": issue.title,
             "description": BODY,
             "reporter": {"displayName": PERSON},
-            "issuetype": {"id": "1", "name": issue.type, "subtask": False},
-            "status": {"name": issue.status or ("Cerrada" if issue.closed else "Abierta"), "statusCategory": category},
-            "resolution": {"name": resolution} if resolution else None,
-            "priority": {"name": issue.priority} if issue.priority else None,
+            **choices,
+            "status": choices["status"] | {"statusCategory": category},
             "created": _stamp(issue.created),
             "updated": _stamp(issue.updated),
-            "resolutiondate": _stamp(issue.closed) if resolution else None,
+            "resolutiondate": _stamp(issue.closed) if choices["resolution"] else None,
             "labels": [*issue.labels],
             "versions": _named(issue.affects_versions),
             "fixVersions": _named(issue.fix_versions),
@@ -146,7 +207,10 @@ class _FakeJira(FakeTracker):
         if self.deployment == "Cloud":
             fields["statuscategorychangedate"] = _stamp(issue.closed or issue.created)
         shown = fields if wanted == "*all" else {name: fields[name] for name in wanted.split(",") if name in fields}
-        return {"id": str(issue.id), "key": f"{self.key}-{issue.number}", "fields": shown}
+        row = {"id": str(issue.id), "key": f"{self.key}-{issue.number}", "fields": shown}
+        if request.query.get("expand") == "changelog":
+            row["changelog"] = self._changelog(self._histories(issue))
+        return row
 
 
 class FakeJiraServer(_FakeJira):
@@ -171,7 +235,7 @@ class FakeJiraServer(_FakeJira):
         if start + size > self.window and self.past_window == "500":
             return _error(500, "Result window is too large")
         page = found[start : start + size] if start + size <= self.window else []
-        issues = [self._issue(place, query.get("fields", "*all")) for place in page]
+        issues = [self._issue(place, request) for place in page]
         total = 0 if not page and start and self.past_window == "no total" else len(found)
         return Reply(200, {"startAt": start, "maxResults": size, "total": total, "issues": issues})
 
@@ -195,6 +259,34 @@ class FakeJiraCloud(_FakeJira):
         logged_in = request.headers.get("Authorization") == basic and by_gateway == self.scoped
         return self._api(request, gateway if by_gateway else "", logged_in)
 
+    def _changelog(self, histories):
+        """Only the newest 40, newest first."""
+        return super()._changelog(histories) | {"maxResults": 40, "histories": histories[::-1][:40]}
+
+    def _resource(self, path, request, logged_in, may_see):
+        visible = {str(issue.id): issue for issue in self.issues if may_see} if "changelog" in path else {}
+        match path:
+            case ["changelog", "bulkfetch"] if request.method == "POST":
+                return self._bulk_changelogs(json.loads(request.body), visible)
+            case ["issue", issue_id, "changelog"] if issue_id in visible:
+                entries, start = self._histories(visible[issue_id]), int(request.query.get("startAt", 0))
+                return Reply(200, {"total": len(entries), "values": entries[start : start + 30]})
+        return super()._resource(path, request, logged_in, may_see)
+
+    def _bulk_changelogs(self, query, visible):
+        """Its times are numbers, and a page may end within an issue."""
+        entries = [
+            (issue_id, entry | {"created": round(datetime.fromisoformat(entry["created"]).timestamp() * 1000)})
+            for issue_id in query["issueIdsOrKeys"]
+            if issue_id in visible
+            for entry in self._histories(visible[issue_id])
+        ]
+        start = int(query.get("nextPageToken", 0))
+        page = groupby(entries[start : start + 30], key=lambda pair: pair[0])
+        logs = [{"issueId": issue_id, "changeHistories": [entry for _, entry in own]} for issue_id, own in page]
+        token = {"nextPageToken": str(start + 30)} if start + 30 < len(entries) else {}
+        return Reply(200, {"issueChangeLogs": logs, **token})
+
     def _search(self, path, request, may_see):
         if path == ["approximate-count"] and request.method == "POST":
             return Reply(200, {"count": len(self._found(json.loads(request.body)["jql"])) if may_see else 0})
@@ -209,7 +301,7 @@ class FakeJiraCloud(_FakeJira):
         start = int(urlsafe_b64decode(query["nextPageToken"])) if "nextPageToken" in query else 0
         page = found[start : start + min(size, self.page_cap)]
         fields = query.get("fields")
-        issues = [self._issue(at, fields) if fields else {"id": str(self.issues[at].id)} for at in page]
+        issues = [self._issue(at, request) if fields else {"id": str(self.issues[at].id)} for at in page]
         end = start + len(page)
         token = {"nextPageToken": urlsafe_b64encode(str(end).encode()).decode()} if end < len(found) else {}
         return Reply(200, {"issues": issues, "isLast": not token, **token})

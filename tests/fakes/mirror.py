@@ -38,9 +38,9 @@ class Mirror:
         if self.workspace:
             self.workspace.close()
 
-    def sync(self, full=False, confirm_deletions=False):
+    def sync(self, full=False, confirm_deletions=False, history=False):
         self.tracker.requests.clear()
-        return sync(self.workspace.project("app"), full, self._progress, confirm_deletions)
+        return sync(self.workspace.project("app"), full, self._progress, confirm_deletions, history)
 
     def issues(self):
         with self.workspace.database.reading() as connection:

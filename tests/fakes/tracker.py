@@ -1,14 +1,16 @@
 """What the fake trackers have in common: issues that tests add, edit and delete."""
 
 from bisect import bisect_left, insort
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from itertools import count
 
-from tests.fakes.server import LoopbackServer
+from tests.fakes.server import LoopbackServer, Reply
 
 BODY = "A body that must never be stored."
 PERSON = "person-who-must-never-be-stored"
+GATEWAY_TIMEOUT = Reply(504, "<html>Gateway Time-out</html>")
 
 
 @dataclass(slots=True, eq=False)
@@ -32,6 +34,15 @@ class FakeIssue:
     fix_versions: tuple = ()
     components: tuple = ()
     is_pull_request: bool = False
+    edits: list = field(default_factory=list)  # oldest first
+
+
+@dataclass(frozen=True)
+class Edit:
+    id: int
+    at: datetime
+    before: FakeIssue
+    after: FakeIssue
 
 
 def as_moment(value):
@@ -56,11 +67,14 @@ class FakeTracker(LoopbackServer):
         self.token = token
         self.page_cap = page_cap
         self.issues = []  # in the order of the search index
-        self._ids, self._numbers = count(self.first_id), count(1)
+        self.largest_page = None  # a page of more rows than this times out at the gateway
+        self._ids, self._numbers, self._edit_ids = count(self.first_id), count(1), count(self.first_id)
 
     @property
     def searches(self):
-        return [request for request in self.requests if self.search_path in request.path]
+        return [
+            request for request in self.requests if self.search_path in request.path and "/events" not in request.path
+        ]
 
     def add_issue(self, created=None, updated=None, closed=None, number=None, **fields):
         """A bug unless `type` says otherwise. Times may be text or days.
@@ -73,13 +87,19 @@ class FakeTracker(LoopbackServer):
             updated = as_moment(updated) or (self.now() if self.requests else closed or created)
             issue = FakeIssue(next(self._ids), number or next(self._numbers), created, updated, closed, **fields)
             self._index(issue)
+            if closed:
+                before = copy(issue)
+                before.closed, before.status, before.resolution = None, "", None
+                issue.edits.append(Edit(next(self._edit_ids), closed, before, copy(issue)))
             return issue
 
     def edit(self, issue, indexed=True, **changes):
         """Unless `indexed`, searches find the issue in its old place until `reindex`."""
         with self.lock:
+            before = copy(issue)
             for name, value in {"updated": self.now(), **changes}.items():
                 setattr(issue, name, as_moment(value) if name in ("created", "updated", "closed") else value)
+            issue.edits.append(Edit(next(self._edit_ids), issue.updated, before, copy(issue)))
             if indexed:
                 self.delete(issue)
                 self._index(issue)
@@ -98,6 +118,9 @@ class FakeTracker(LoopbackServer):
             for issue in self.issues:
                 issue.position = (issue.updated, issue.number)
             self.issues.sort(key=_position)
+
+    def times_out(self, rows):
+        return self.largest_page is not None and rows > self.largest_page
 
     def index_of(self, *position):
         """Of the first issue at or after `position`."""

@@ -58,7 +58,8 @@ def test_an_unfinished_full_scan_changes_nothing_and_the_next_sync_completes_it(
     assert mirror.stored() == counted
     mirror.tracker.recover()
     result = mirror.sync()
-    assert (result.full, result.retired, len(mirror.tracker.searches)) == (True, 1, 1)
+    assert (result.full, result.retired) == (True, 1)
+    assert result.fetched < 20  # it went on from where it stopped
     assert mirror.stored() == mirror.truth()
 
 

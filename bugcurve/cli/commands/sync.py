@@ -13,6 +13,9 @@ def sync(
     confirm_deletions: Annotated[
         bool, typer.Option("--confirm-deletions", help="Like --full, but retire them however many they are.")
     ] = False,
+    history: Annotated[
+        bool, typer.Option("--history", help="Also read GitHub's old events, so that past days are seen as they were.")
+    ] = False,
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
@@ -21,13 +24,14 @@ def sync(
     Example: bugcurve sync zookeeper --full
     """
     results, failures = [], {}
+    more = {"history": True} if history else {}
     with open_workspace(config) as workspace:
         names = workspace.project_names(projects)
         if confirm_deletions and not projects and len(names) > 1:
             raise InputError("Name the project whose deletions you confirm: bugcurve sync PROJECT --confirm-deletions")
         for name in names:
             try:
-                results.append(workspace.sync(name, full, confirm_deletions=confirm_deletions))
+                results.append(workspace.sync(name, full, confirm_deletions=confirm_deletions, **more))
             except BugcurveError as error:
                 failures[name] = error
     for result in results:

@@ -5,15 +5,16 @@ Its objects are left alone: each fetches itself again when an attribute is absen
 
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
-from urllib.parse import parse_qs, urljoin, urlsplit
+from urllib.parse import parse_qs, parse_qsl, urlencode, urljoin, urlsplit
 
 from github import Auth, Github
 from github.Requester import HTTPSRequestsConnectionClass
 from requests.utils import parse_header_links
 
 from bugcurve.connectors.live import LiveSettings
+from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.session import USER_AGENT, RefusalError, TrackerSession, origin, stays_on_host
 from bugcurve.errors import RunError
 from bugcurve.progress import Progress
@@ -26,10 +27,33 @@ logging.getLogger("github.Requester").setLevel(logging.INFO)
 
 
 @dataclass(frozen=True)
+class NextPage:
+    link: str
+    rows: int  # on the page before
+
+    def of_size(self, size: int) -> str:
+        """The link to a page of at most `size` rows that starts no later."""
+        address = urlsplit(self.link)
+        query = dict(parse_qsl(address.query))
+        if "after" in query:
+            query["per_page"] = str(size)
+        elif size < self.rows and query.get("page", "").isdigit():
+            query |= {"per_page": str(size), "page": str((int(query["page"]) - 1) * self.rows // size + 1)}
+        return (
+            self.link if query == dict(parse_qsl(address.query)) else address._replace(query=urlencode(query)).geturl()
+        )
+
+
+@dataclass(frozen=True)
 class Answer:
     body: Any
     next: str | None
     last_page: int | None  # lists paged by cursor do not say
+    size: int | None = None  # that was asked for
+
+    @property
+    def next_page(self) -> NextPage | None:
+        return NextPage(self.next, len(self.rows)) if self.next else None
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -55,7 +79,30 @@ class GitHubApi:
         self._connection = HTTPSRequestsConnectionClass(host, address.port or (80 if address.scheme == "http" else 443))
         self._connection.protocol, self._connection.session = address.scheme, self.session
 
-    def get(self, path_or_link: str, **parameters: str | int) -> Answer:
+    def page(
+        self, path: str, following: NextPage | None, size: PageSize, expected: bool = False, **parameters: str
+    ) -> Answer:
+        """The first page of a list or a `following` one, smaller if it times out.
+
+        An empty page is confirmed if a link led to it, or if rows are `expected`.
+        """
+
+        def read(rows: int) -> Answer:
+            if following:
+                return replace(self.get(self._on_this_host(following.of_size(rows))), size=rows)
+            return replace(self.get(path, expected, per_page=rows, **parameters), size=rows)
+
+        return self.session.sized(size, read)
+
+    def get(self, path_or_link: str, expected: bool = False, /, **parameters: str | int) -> Answer:
+        """An empty list is confirmed if a link led to it, or if rows are `expected`."""
+        expected = expected or not path_or_link.startswith("/")
+        return self.session.confirmed(
+            lambda: self._get(path_or_link, parameters),
+            lambda answer: answer.body == [] and (expected or bool(answer.next)),
+        )
+
+    def _get(self, path_or_link: str, parameters: dict[str, str | int]) -> Answer:
         headers = {"Accept": "application/vnd.github+json"}
         try:
             _, answered, text = self._requester.requestJson(

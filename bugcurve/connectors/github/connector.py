@@ -5,38 +5,48 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
-from bugcurve.connectors.base import Connector, Cursor, Page, StaleCursorError, SyncContext
-from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
+from bugcurve.connectors.base import Connector, Cursor, EventPage, Page, StaleCursorError, SyncContext
+from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi, NextPage
+from bugcurve.connectors.github.events import EventReader
 from bugcurve.connectors.github.payloads import issue_from
 from bugcurve.connectors.github.releases import ReleaseFinder
 from bugcurve.connectors.live import LiveSettings
-from bugcurve.connectors.live.scan import Batch, Listing, Row, Scan, milliseconds
+from bugcurve.connectors.live.listing import Batch, Listing, Row, milliseconds
+from bugcurve.connectors.live.page_size import PageSize
+from bugcurve.connectors.live.scan import Scan
 from bugcurve.connectors.live.session import RefusalError
+from bugcurve.connectors.live.tokens import with_its_token
 from bugcurve.connectors.timestamps import parse_timestamp
 from bugcurve.errors import RunError
 from bugcurve.records import Notice, Release, SourceFacts
 
 _EARLIEST_SINCE = milliseconds(datetime(1971, 1, 1, tzinfo=UTC))  # from the epoch, GitHub lists nothing
+_NIGHTLY_REQUESTS = 10
+_EVENT_PAGES_WITHOUT_TOKEN = 15  # a night, out of 60 requests
 
 
 class GitHubConnector(Connector):
     def __init__(self, settings: LiveSettings, repo: str, context: SyncContext) -> None:
-        self._settings, self._repo = settings, repo
-        self._api = GitHubApi(settings, context.progress)
+        self._settings, withheld = with_its_token(settings, context.progress)
+        self._repo = repo
+        self._repository: dict[str, Any] = {}
+        self._api = GitHubApi(self._settings, context.progress)
+        if context.can_wait:
+            self._api.session.reserve = _NIGHTLY_REQUESTS * sum(
+                each.realm == settings.realm for each in settings.neighbours
+            )
         self._finder = ReleaseFinder(self._api, context)
-        self._product = repo.partition("/")[2]
-        self._notices = self._api.session.notices()
+        self._notices = [*withheld, *self._api.session.notices()]
 
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         with self._api.session.explaining():
-            repository = self._look_up()
+            repository = self._repository = self._look_up()
             if cursor and cursor["repository"] != repository["id"]:
                 raise StaleCursorError(f"{self._repo} is now the name of another repository")
-            self._product = repository.get("name") or self._product
-            path = f"/repos/{repository.get('full_name') or self._repo}"
+            path = self._path()
             cursor = cursor or {"repository": repository["id"], "issues": None, "releases": {}}
             try:
-                for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session.now).pages():
+                for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session).pages():
                     cursor = cursor | {"issues": page.cursor}
                     yield replace(page, cursor=cursor)
             except RefusalError as refusal:
@@ -51,11 +61,28 @@ class GitHubConnector(Connector):
         return self._finder.releases
 
     def facts(self) -> SourceFacts:
+        product = self._repository.get("name") or self._repo.partition("/")[2]
         notices = (*self._notices, *self._finder.notices)
-        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=self._product, notices=notices)
+        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=product, notices=notices)
+
+    def events(self, cursor: Cursor | None, old: bool) -> Iterator[EventPage]:
+        with self._api.session.explaining():
+            self._repository = self._repository or self._look_up()
+            reader = EventReader(self._api, self._path())
+            is_first = cursor is None or cursor["repository"] != self._repository["id"]
+            if cursor is None or is_first:
+                cursor = reader.starting_now() | {"repository": self._repository["id"]}
+                yield EventPage((), cursor)
+            if old:
+                yield from reader.old(cursor)
+            elif not is_first:
+                yield from reader.new(cursor, None if self._settings.token() else _EVENT_PAGES_WITHOUT_TOKEN)
 
     def close(self) -> None:
         self._api.session.close()
+
+    def _path(self) -> str:
+        return f"/repos/{self._repository.get('full_name') or self._repo}"
 
     def _look_up(self) -> dict[str, Any]:
         repo = self._repo
@@ -85,23 +112,22 @@ class GitHubConnector(Connector):
 
 class _Issues(Listing):
     slack: ClassVar[int] = 1000  # GitHub does not say whether `since` includes its own second
+    confirms_every_end: ClassVar[bool] = False
 
     def __init__(self, api: GitHubApi, repository_path: str) -> None:
         self._api = api
         self._path = f"{repository_path}/issues"
+        self._size = PageSize(PAGE_SIZE)
 
-    def read(self, since: int, hop: str | None = None) -> Batch:
-        if hop:
-            answer = self._api.get(hop)
-        else:
-            second = datetime.fromtimestamp((max(since, 1) - 1) // 1000, UTC)
-            window = {"since": f"{second:%Y-%m-%dT%H:%M:%SZ}"} if since > _EARLIEST_SINCE else {}
-            answer = self._api.get(
-                self._path, state="all", sort="updated", direction="asc", per_page=PAGE_SIZE, **window
-            )
-        return Batch([*map(_row, answer.rows)], answer.next)
+    def read(self, since: int, hop: NextPage | None = None) -> Batch:
+        second = datetime.fromtimestamp((max(since, 1) - 1) // 1000, UTC)
+        window = {"since": f"{second:%Y-%m-%dT%H:%M:%SZ}"} if since > _EARLIEST_SINCE else {}
+        answer = self._api.page(
+            self._path, hop, self._size, False, state="all", sort="updated", direction="asc", **window
+        )
+        return Batch([*map(_row, answer.rows)], answer.next_page)
 
-    def newest(self) -> tuple[Row | None, int | None]:
+    def newest(self, counted: bool) -> tuple[Row | None, int | None]:
         # A server that pages by number, which a deletion can shift, also names its last page: here, the count.
         answer = self._api.get(self._path, state="all", sort="updated", direction="desc", per_page=1)
         return next(map(_row, answer.rows), None), answer.last_page

@@ -21,9 +21,12 @@ _OTHER_FORGES = re.compile(r"gitlab|bitbucket|codeberg|gitea|sourceforge|launchp
 
 class GitHubSettings(LiveSettings):
     default_token_env: ClassVar[str] = "GITHUB_TOKEN"
+    token_hint: ClassVar[str] = " If you use GitHub's command line, `gh auth token` prints one."
 
     repo: str
+    """The repository, as `owner/name`."""
     api_url: BaseUrl = _PUBLIC_API
+    """`https://HOST/api/v3` for Enterprise Server, or `https://api.NAME.ghe.com` for data residency."""
 
     @field_validator("repo")
     @classmethod
@@ -42,6 +45,22 @@ class GitHubSettings(LiveSettings):
     @property
     def server(self) -> str:
         return self.api_url
+
+    @property
+    def project_url(self) -> str:
+        return f"{self.api_url}/repos/{self.repo}"
+
+    @property
+    def is_home_of_default_token(self) -> bool:
+        return self.api_url == _PUBLIC_API
+
+    @property
+    def contents(self) -> str:
+        return "version clues"
+
+    @property
+    def lists_events(self) -> bool:
+        return self.history
 
     def identity(self) -> str:
         return f"{self.api_url}/repos/{self.repo.lower()}"

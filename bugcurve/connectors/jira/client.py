@@ -29,6 +29,10 @@ class Client(JIRA):
         """We name fields by id, so searches need not first download the site's whole list of them."""
         return []
 
+    def ask(self, path: str, parameters: dict[str, Any] | None = None, post: bool = False) -> Any:
+        """The JSON of a resource as it comes."""
+        return self._get_json(path, parameters, use_post=post)
+
     def close(self) -> None:
         """The session is its owner's to close."""
 

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from typing import Any
 from urllib.parse import quote
 
 from bugcurve.connectors.base import Connector, Cursor, Page, StaleCursorError, SyncContext
 from bugcurve.connectors.jira.client import Client, log_in, rejection
+from bugcurve.connectors.jira.history import Changelogs
+from bugcurve.connectors.jira.language import ask_for_english, translations
 from bugcurve.connectors.jira.payloads import release_from
 from bugcurve.connectors.jira.search import CloudSearch, ServerSearch
 from bugcurve.connectors.live import LiveSettings
 from bugcurve.connectors.live.scan import Scan
 from bugcurve.connectors.live.session import RefusalError, TrackerSession
+from bugcurve.connectors.live.tokens import with_its_token
 from bugcurve.errors import RunError
 from bugcurve.records import Notice, Release, SourceFacts
 
@@ -20,10 +24,12 @@ _RATE_LIMIT_PAUSE = 2
 
 class JiraConnector(Connector):
     def __init__(self, settings: LiveSettings, key: str, context: SyncContext) -> None:
-        self._settings, self._key = settings, key
-        self._session = TrackerSession(settings.server, settings, context.progress, _RATE_LIMIT_PAUSE)
-        self._notices = self._session.notices()
+        self._settings, withheld = with_its_token(settings, context.progress)
+        self._key, self._context = key, context
+        self._session = TrackerSession(settings.server, self._settings, context.progress, _RATE_LIMIT_PAUSE)
+        self._notices = [*withheld, *self._session.notices()]
         self._releases: list[Release] = []
+        self._cursor: Cursor = {}
 
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         with self._session.explaining():
@@ -38,15 +44,22 @@ class JiraConnector(Connector):
         return self._releases
 
     def facts(self) -> SourceFacts:
-        return SourceFacts(names_versions=True, labels_declare_bugs=False, notices=tuple(self._notices))
+        return SourceFacts(
+            names_versions=True,
+            labels_declare_bugs=False,
+            history_from=date.min if self._cursor["whole_history"] else None,
+            translations=tuple((own, english) for own, english in self._cursor["language"]["translations"] or ()),
+            notices=tuple(self._notices),
+        )
 
     def close(self) -> None:
         self._session.close()
 
     def _pages(self, cursor: Cursor | None) -> Iterator[Page]:
+        ask_for_english(self._session)
         client, site = log_in(self._settings, self._session)
         project = self._project(client)
-        versions = [version.raw for version in client.project_versions(quote(project["key"], safe=""))]
+        versions = self._versions(client, project["key"])
         self._releases = [*map(release_from, versions)]
         known: Cursor = {
             "project": [project.get("id"), project["key"]],
@@ -57,9 +70,36 @@ class JiraConnector(Connector):
             raise StaleCursorError("the project has another key or id")
         if cursor and not cursor["versions"].items() <= known["versions"].items():
             raise StaleCursorError("a version was renamed, merged or deleted")
-        search = (CloudSearch if client.deploymentType == "Cloud" else ServerSearch)(client, project["key"], site)
-        for page in Scan(search, cursor["issues"] if cursor else None, self._session.now).pages():
-            yield replace(page, cursor=known | {"issues": page.cursor})
+        cursor = cursor or {"issues": None, "whole_history": True}
+        known["language"] = self._choose_language(client, cursor.get("language"))
+        names = known["names"] = cursor.get("names", {}) | {"version": {**known["versions"]}}
+        changelogs = Changelogs(client, self._settings.history)
+        kind = CloudSearch if client.deploymentType == "Cloud" else ServerSearch
+        search = kind(client, self._session, project["key"], site, changelogs, names)
+        for page in Scan(search, cursor["issues"], self._session).pages():
+            whole = changelogs.whole and cursor.get("whole_history", False)
+            self._cursor = known | {"issues": page.cursor, "whole_history": whole}
+            yield replace(page, cursor=self._cursor)
+        if changelogs.refusal:
+            message = (
+                f"{self._session.host} does not give every changelog ({changelogs.refusal}), so past days are known "
+                "only as far as syncs saw them. Set history = false to stop asking."
+            )
+            self._notices.append(Notice("history_refused", message))
+
+    def _versions(self, client: Client, key: str) -> list[dict[str, Any]]:
+        return self._session.confirmed(
+            lambda: [version.raw for version in client.project_versions(quote(key, safe=""))],
+            lambda versions: not versions and bool(self._context.stored_releases),
+        )
+
+    def _choose_language(self, client: Client, known: Cursor | None) -> Cursor:
+        """English, unless the config may name translated values and their English cannot be found out."""
+        fields = [*self._context.named_fields]
+        if known is None or known["fields"] != fields:
+            known = {"fields": fields, "translations": translations(client, self._session, fields)}
+        ask_for_english(self._session, known["translations"] is not None)
+        return known
 
     def _project(self, client: Client) -> dict[str, Any]:
         """Asked for first, since Cloud answers a search in a hidden project with an empty list."""

@@ -5,13 +5,21 @@ from datetime import date, datetime
 from typing import Any
 from urllib.parse import quote
 
+from bugcurve.connectors.jira.changelog import Names, changes_from, note_names
 from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
 from bugcurve.records import Issue, Release
 
 
-def issue_from(row: Mapping[str, Any], site: str = "") -> Issue:
-    """With the address of the `site`, the issue gets a link. The row's own would lead to the API."""
+def issue_from(row: Mapping[str, Any], site: str = "", names: Names | None = None) -> Issue:
+    """With the address of the `site`, the issue gets a link. The row's own would lead to the API.
+
+    Its changes use today's `names`, by default those that the row itself shows.
+    """
     fields = row["fields"]
+    if names is None:
+        own: dict[str, dict[str, str]] = {}
+        note_names(own, fields if row.get("changelog") else {})
+        names = own
     return Issue(
         id=str(row.get("id") or row["key"]),
         key=row["key"],
@@ -28,6 +36,7 @@ def issue_from(row: Mapping[str, Any], site: str = "") -> Issue:
         affects_versions=_names(fields.get("versions")),
         fix_versions=_names(fields.get("fixVersions")),
         components=_names(fields.get("components")),
+        changes=changes_from(row, names),
     )
 
 

@@ -28,7 +28,9 @@ class JiraSettings(LiveSettings):
     names_versions: ClassVar[bool] = True
 
     url: BaseUrl
+    """All that comes before `/browse` in an issue's address; Server, Data Center and Cloud are detected."""
     key: Name
+    """The project's key, as ZOOKEEPER is in ZOOKEEPER-123."""
 
     @field_validator("key")
     @classmethod
@@ -36,6 +38,19 @@ class JiraSettings(LiveSettings):
         if not key.isprintable() or not key.strip("."):
             raise ValueError("must be the project's key, as ZOOKEEPER is in ZOOKEEPER-123")
         return key.upper()
+
+    @property
+    def project_url(self) -> str:
+        return f"{self.url}/rest/api/2/project/{quote(self.key, safe='')}"
+
+    @property
+    def realm(self) -> str:
+        # An Atlassian token belongs to an account, which may use many sites.
+        return "JIRA Cloud" if cloud.is_site(self.url) or self.url.startswith(f"{cloud.GATEWAY}/") else super().realm
+
+    @property
+    def contents(self) -> str:
+        return "English, changelogs" if self.history else "English"
 
     def identity(self) -> str:
         return f"{self.url}/browse/{self.key}"

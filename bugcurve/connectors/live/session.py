@@ -8,17 +8,20 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from time import sleep
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urljoin, urlsplit
 
 import requests
-from requests.exceptions import ChunkedEncodingError, ContentDecodingError, ProxyError, SSLError, Timeout
+from requests.exceptions import ChunkedEncodingError, ContentDecodingError, ProxyError, ReadTimeout, SSLError, Timeout
 from requests.utils import get_environ_proxies
 
+from bugcurve.connectors.base import RateLimitError
+from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.settings import LiveSettings
-from bugcurve.connectors.live.waits import asked_wait, epoch_seconds, is_rate_limited
+from bugcurve.connectors.live.waits import asked_wait, backoff, epoch_seconds, is_rate_limited, requests_left
 from bugcurve.errors import BugcurveError, RunError, TransientError
 from bugcurve.progress import Progress
 from bugcurve.records import Notice
@@ -29,10 +32,14 @@ USER_AGENT = f"bugcurve/{__version__}"
 _ATTEMPTS = 5
 _ATTEMPTS_WHEN_LIMITED = 10
 _ATTEMPTS_WHEN_SILENT = 3  # each has already cost a whole time-out
+_CONFIRMATIONS = 3
+_GATEWAY_TIMEOUTS = (502, 504, 524)
 _CONNECT_SECONDS = 15
 _MAX_REDIRECTS = 5
 _CA_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE")
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+T = TypeVar("T")
 
 
 class RefusalError(Exception):
@@ -41,6 +48,14 @@ class RefusalError(Exception):
     def __init__(self, status: int, description: str) -> None:
         super().__init__(description)
         self.status = status
+
+
+class RedirectError(RunError):
+    """The server sends us to another host, which may be its login page."""
+
+
+class _PageTooSlowError(Exception):
+    pass
 
 
 class OutageError(TransientError):
@@ -57,6 +72,7 @@ class _SetbackError(Exception):
     pause: float = 1
     asked: float | None = None
     final: type[TransientError] = TransientError
+    too_slow: bool = False  # a smaller page might have come in time
 
 
 class TrackerSession(requests.Session):
@@ -68,12 +84,15 @@ class TrackerSession(requests.Session):
         self.host = urlsplit(url).netloc
         self.secrets = [settings.token()]
         self.check: Callable[[requests.Response], None] = lambda response: None  # may refuse a successful answer
+        self.reserve = 0  # requests to leave for other projects under the same rate limit
         # Or requests would log in from ~/.netrc. Proxies and certificates are still taken from the environment.
         self.trust_env = False
         self._proxies_for = cache(get_environ_proxies)
         self.headers.update({"User-Agent": USER_AGENT, "Accept": "application/json"})
         self._url, self._settings, self._progress, self._limit_pause = url, settings, progress, limit_pause
         self._clock_offset = 0.0
+        self._allowance: tuple[float, float, float] | None = None
+        self._shrinkings: int | None = None  # so far, while a page that can still shrink is being read
 
     def now(self) -> float:
         """Epoch seconds by the server's clock, which is the one that stamps the issues."""
@@ -108,28 +127,83 @@ class TrackerSession(requests.Session):
                 f"{self.quoted(error)}). Check the address, and that the token may see every field."
             ) from None
 
+    def sized(self, size: PageSize, read: Callable[[int], T]) -> T:
+        """`read` asks for so many rows. While that times out, it is called again with fewer."""
+        shrinkings = 0
+        while True:
+            self._shrinkings = shrinkings if size.can_shrink else None
+            try:
+                page = read(size.rows)
+            except _PageTooSlowError:
+                size.shrink()
+                shrinkings += 1
+            else:
+                size.note_success()
+                return page
+            finally:
+                self._shrinkings = None
+
+    def confirmed(self, read: Callable[[], T], falls_short: Callable[[T], bool]) -> T:
+        """An answer with less in it than was promised is believed only once it has come several times."""
+        answer = read()
+        for attempt in range(_CONFIRMATIONS):
+            if not falls_short(answer):
+                break
+            if attempt and self._settings.max_wait_seconds:
+                self._wait(f"{self.host} listed less than expected", backoff(attempt - 1))
+            answer = read()
+        return answer
+
     def request(self, method: str | bytes, url: str | bytes, *arguments: Any, **options: Any) -> requests.Response:
+        self._keep_reserve()
         waited, attempt = 0.0, 0
         while True:
             try:
                 return self._checked(self._followed(str(method), str(url), options))
             except _SetbackError as setback:
-                wait = setback.pause * 2**attempt if setback.asked is None else setback.asked
+                shrinkings = self._shrinkings if setback.too_slow else None
+                wait = backoff(attempt if shrinkings is None else min(shrinkings, 1), setback.pause, setback.asked)
                 attempt += 1
                 if attempt >= setback.attempts or waited + wait > self._settings.max_wait_seconds:
-                    raise setback.final(self._given_up(setback, attempt)) from None
-                self._progress(f"{setback.cause}. Trying again in {wait:,.0f} s.")
-            sleep(wait)
+                    raise self._given_up(setback, attempt) from None
+                self._wait(setback.cause, wait)
+                if shrinkings is not None:
+                    raise _PageTooSlowError from None
             waited += wait
 
-    def _given_up(self, setback: _SetbackError, attempts: int) -> str:
-        if setback.asked and attempts < setback.attempts:
-            detail = f" and asks for a wait of {setback.asked:,.0f} s, which max_wait_seconds does not allow"
+    def _wait(self, cause: str, seconds: float) -> None:
+        self._progress(f"{cause}. Trying again in {seconds:,.0f} s.")
+        sleep(seconds)
+
+    def _keep_reserve(self) -> None:
+        if self.reserve and self._allowance:
+            left, limit, reset = self._allowance
+            if left <= min(self.reserve, limit / 2) and (wait := reset - self.now()) > self._settings.max_wait_seconds:
+                cause = f"{self.host} is close to its rate limit"
+                raise self._given_up(_SetbackError(cause, self._limit_advice(), asked=wait, final=RateLimitError), 1)
+
+    def _limit_advice(self) -> str:
+        settings = self._settings
+        if settings.token():
+            return ""
+        named = ", named in token_env," if settings.token_env == "" else ""
+        return f" A token in {settings.token_variable}{named} has a higher limit.{settings.token_hint}"
+
+    def _given_up(self, setback: _SetbackError, attempts: int) -> TransientError:
+        retry_at = datetime.now(UTC) + timedelta(seconds=min(setback.asked, 1e8)) if setback.asked else None
+        if retry_at and attempts < setback.attempts:
+            detail = (
+                f" and asks for a wait of {setback.asked:,.0f} s, until {retry_at:%H:%M} UTC, "
+                "which max_wait_seconds does not allow"
+            )
         else:
             detail = f" ({attempts} attempts)" if attempts > 1 else ""
-        return (
+        error = setback.final(
             f"{setback.cause}{detail}.{setback.advice} What was fetched is kept, and the next sync goes on from there."
         )
+        if isinstance(error, RateLimitError):
+            error.retry_at = retry_at
+        return error
 
     def _followed(self, method: str, url: str, options: dict[str, Any]) -> requests.Response:
         for _ in range(_MAX_REDIRECTS + 1):
@@ -138,7 +212,7 @@ class TrackerSession(requests.Session):
                 return response
             target = urljoin(url, response.headers["Location"])
             if not stays_on_host(url, target):
-                raise RunError(
+                raise RedirectError(
                     f"{self.host} redirects to {self.quoted(origin(target))}, where nothing was sent. If the tracker "
                     f"has moved, put its new address in the config. If that is a login page, "
                     f"{self._settings.access_advice()}."
@@ -157,9 +231,8 @@ class TrackerSession(requests.Session):
         }
         try:
             return super().request(method, url, **options | ours)
-        except Timeout:
-            advice = " If it is only slow, raise timeout_seconds."
-            raise _SetbackError(f"{self.host} did not answer in time", advice, _ATTEMPTS_WHEN_SILENT) from None
+        except Timeout as error:
+            raise self._timed_out(too_slow=isinstance(error, ReadTimeout)) from None
         except (ChunkedEncodingError, ContentDecodingError):
             raise _SetbackError(f"{self.host} sent an answer that was cut short") from None
         except ProxyError as error:
@@ -167,6 +240,8 @@ class TrackerSession(requests.Session):
             raise _SetbackError(cause, " Check HTTPS_PROXY and NO_PROXY.") from None
         except requests.ConnectionError as error:
             cause = self._cause(error)
+            if cause == "timed out" or "read operation timed out" in cause:  # halfway through the answer
+                raise self._timed_out(too_slow=True) from None
             if isinstance(error, SSLError) and "EOF" not in cause:
                 raise RunError(
                     f"Cannot make a secure connection to {self.host} ({cause}). "
@@ -182,6 +257,10 @@ class TrackerSession(requests.Session):
                 f"Cannot ask {self.host}: {self.quoted(error)}. Check {variable or 'the network'}."
             ) from None
 
+    def _timed_out(self, too_slow: bool) -> _SetbackError:
+        advice = " If it is only slow, raise timeout_seconds."
+        return _SetbackError(f"{self.host} did not answer in time", advice, _ATTEMPTS_WHEN_SILENT, too_slow=too_slow)
+
     def _cause(self, error: BaseException) -> str:
         while inner := error.__cause__ or error.__context__:
             error = inner
@@ -191,15 +270,19 @@ class TrackerSession(requests.Session):
         if server_time := epoch_seconds(response.headers.get("Date", "")):
             self._clock_offset = server_time - time.time()
         status = response.status_code
+        self._allowance = requests_left(response)
         if is_rate_limited(response):
-            variable = self._settings.token_variable
-            advice = "" if self._settings.token() else f" A token in {variable} has a higher limit."
-            asked = asked_wait(response, self.now())
-            cause = f"{self.host} has reached its rate limit"
-            raise _SetbackError(cause, advice, _ATTEMPTS_WHEN_LIMITED, self._limit_pause, asked)
+            cause, asked = f"{self.host} has reached its rate limit", asked_wait(response, self.now())
+            raise _SetbackError(
+                cause, self._limit_advice(), _ATTEMPTS_WHEN_LIMITED, self._limit_pause, asked, RateLimitError
+            )
         if (status >= 500 and status != 501) or status in (202, 408):
-            final = OutageError if status == 500 else TransientError
-            raise _SetbackError(self._described(response), asked=asked_wait(response, self.now()), final=final)
+            raise _SetbackError(
+                self._described(response),
+                asked=asked_wait(response, self.now()),
+                final=OutageError if status == 500 else TransientError,
+                too_slow=status in _GATEWAY_TIMEOUTS,
+            )
         if status == 407:
             raise RunError("The proxy wants a login. Put its user and password in HTTPS_PROXY.")
         self.check(response)

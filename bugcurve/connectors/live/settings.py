@@ -3,11 +3,13 @@
 import os
 import re
 from abc import ABC
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Annotated, ClassVar, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, PrivateAttr, field_validator
 
 from bugcurve.connectors.base import SourceSettings
 from bugcurve.errors import InputError
@@ -42,13 +44,30 @@ def secret(variable: str) -> str:
     return value
 
 
+@dataclass
+class _Group:
+    """The projects of one kind in a config."""
+
+    members: list["LiveSettings"] = field(default_factory=list, compare=False, repr=False)
+    logins_needed: dict[str, bool] = field(default_factory=dict, compare=False)
+
+
 class LiveSettings(SourceSettings, ABC):
     default_token_env: ClassVar[str]
+    token_hint: ClassVar[str] = ""  # a sentence on where to get one, with its leading space
 
-    token_env: str | None = None  # empty to send no token at all
+    token_env: str | None = None
+    """The variable that holds the token, by default `GITHUB_TOKEN` or `JIRA_TOKEN`; `""` sends none."""
+    history: bool = True
+    """Whether to read the tracker's own record of changes, so that past days are seen as they were."""
     full_sync_days: int = Field(default=7, ge=1, le=36_500)
+    """Days between the full scans that notice deletions."""
     timeout_seconds: float = Field(default=60, gt=0, le=3_600)
+    """How long the server may stay silent during a request."""
     max_wait_seconds: float = Field(default=900, ge=0, le=86_400)
+    """The most that one request may wait, in all, for rate limits and retries."""
+
+    _group: _Group = PrivateAttr(default_factory=_Group)
 
     @field_validator("token_env")
     @classmethod
@@ -68,6 +87,39 @@ class LiveSettings(SourceSettings, ABC):
         return str(getattr(self, "url", ""))
 
     @property
+    def project_url(self) -> str:
+        """An address that answers with JSON only to those who may see the project."""
+        return self.server
+
+    @property
+    def realm(self) -> str:
+        """The name of what one token is good for: the server, or a family of them."""
+        address = urlsplit(self.server)
+        return address.netloc.removesuffix(":443" if address.scheme == "https" else ":80")
+
+    @property
+    def is_home_of_default_token(self) -> bool:
+        """Whether other tools, too, take the default variable to be this server's."""
+        return False
+
+    @property
+    def neighbours(self) -> list["LiveSettings"]:
+        """The config's other projects of this kind."""
+        return [other for other in self._group.members if other.identity() != self.identity()]
+
+    @property
+    def logins_needed(self) -> dict[str, bool]:
+        """What has been found out about this project and its neighbours, by `project_url`."""
+        return self._group.logins_needed
+
+    @property
+    def token_is_contested(self) -> bool:
+        """Whether it would use the default variable, which a project on another server uses too."""
+        return self.token_env is None and any(
+            other.realm != self.realm and other.token_env in (None, self.default_token_env) for other in self.neighbours
+        )
+
+    @property
     def token_variable(self) -> str:
         return self.token_env or self.default_token_env
 
@@ -76,7 +128,7 @@ class LiveSettings(SourceSettings, ABC):
         return self.model_copy(update={"max_wait_seconds": 0, "timeout_seconds": timeout_seconds})
 
     def token(self) -> str:
-        token = "" if self.token_env == "" else secret(self.token_variable)
+        token = "" if self.token_env == "" or self.token_is_contested else secret(self.token_variable)
         if self.token_env and not token:
             raise InputError(f'token_env names {self.token_env}, which is not set. Set it, or use token_env = "".')
         return token
@@ -85,4 +137,15 @@ class LiveSettings(SourceSettings, ABC):
         """What to do when the tracker hides something."""
         if self.token():
             return f"make sure that the token in {self.token_variable} may read it"
-        return f"if it is private, set {self.token_variable}" + (" and remove token_env" * (self.token_env == ""))
+        if self.token_env == "":
+            return f"if it is private, set {self.token_variable} or a variable of its own, and name that in token_env"
+        return f"if it is private, set {self.token_variable}"
+
+
+def note_shared_tokens(sources: Mapping[str, SourceSettings]) -> None:
+    """Tells each live project of a config about the others of its kind, with which it may share a token."""
+    groups: dict[str, _Group] = {}
+    for source in sources.values():
+        if isinstance(source, LiveSettings):
+            source._group = groups.setdefault(source.source, _Group())
+            source._group.members.append(source)

@@ -1,6 +1,7 @@
-"""How long a server asks us to wait."""
+"""How long a server asks us to wait, and how long we do."""
 
 import math
+import random
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 
@@ -9,6 +10,22 @@ from requests import Response
 from bugcurve.connectors.timestamps import parse_timestamp
 
 _LIMIT_WORDS = ("rate limit", "abuse detection")
+
+
+def backoff(attempt: int, pause: float = 1, asked: float | None = None) -> float:
+    """Seconds before the next attempt: never less than `asked`, and growing even if that is 0, as Data Center's is.
+
+    The random part keeps projects that failed together from coming back together.
+    """
+    growing: float = (pause if asked is None else 1) * 2**attempt
+    return max(growing, asked or 0) + random.uniform(0, growing / 4)
+
+
+def requests_left(response: Response) -> tuple[float, float, float] | None:
+    """How many the rate limit still allows, out of how many, and the epoch second at which it resets."""
+    left, limit = (_number(response.headers.get(f"X-RateLimit-{name}", "")) for name in ("Remaining", "Limit"))
+    reset = epoch_seconds(response.headers.get("X-RateLimit-Reset", ""))
+    return None if left is None or limit is None or reset is None else (left, limit, reset)
 
 
 def is_rate_limited(response: Response) -> bool:
