@@ -1,4 +1,6 @@
+import shlex
 import tomllib
+from datetime import date
 
 from tests.workspaces import write_export
 
@@ -55,3 +57,36 @@ def test_an_issue_open_in_one_export_and_closed_in_another_is_open_unless_one_is
     assert "both open and closed" in cli("add", "old-issues.csv", "new-issues.csv").stderr
     cli("sync")
     assert cli("counts", "old", "--release", "1.0", "--json").json["open"] == 1
+
+
+def test_an_export_is_stored_and_the_next_command_works(cli, tmp_path):
+    write_export(tmp_path, [BUG], {"1.0": "2020-01-01"})
+    assert cli("add", "app-issues.csv").stdout.endswith("Next: bugcurve forecast app\n")
+    assert cli("counts", "app", "--release", "1.0", "--json").json["found"] == 1
+
+
+def test_a_history_beside_the_export_is_used(cli, tmp_path):
+    write_export(tmp_path, [BUG, {**BUG, "created": "2020-03-01"}], {"1.0": "2020-01-01"})
+    (tmp_path / "app-changes.csv").write_text("key,at,field,from,to\nAPP-1,2020-02-10,type,Task,Bug\n")
+    assert cli("add", "app-issues.csv", "--json").json["settings"]["changes"] == "app-changes.csv"
+    found = [cli("counts", "app", "--release", "1.0", "--as-of", f"2020-02-{day}", "--json") for day in ("09", "10")]
+    assert [each.json["found"] for each in found] == [0, 1]
+
+
+def test_adding_again_corrects_an_estimated_date(cli, tmp_path):
+    write_export(tmp_path, [BUG, {"created": "2020-09-01", "affects_versions": ["2.0"]}], {})
+    (tmp_path / "app-releases.csv").unlink()
+    assert "estimated" in cli("add", "app-issues.csv", "--release-date", "2.0=2020-08-01").stderr
+    assert cli("add", "app-issues.csv", "--release-date", "1.0=5 Dec 2019").code == 0
+    assert projects(tmp_path)["app"]["release_dates"] == {"2.0": date(2020, 8, 1), "1.0": date(2019, 12, 5)}
+    assert cli("counts", "app", "--release", "1.0", "--json").json["released_on"] == "2019-12-05"
+    for typed in ("1.0", "1.0=soon"):
+        assert cli("add", "app-issues.csv", "--release-date", typed).code == 2
+
+
+def test_the_error_for_a_missing_column_ends_with_a_command_that_works(cli, tmp_path):
+    (tmp_path / "my bugs.csv").write_text("Seen on,Due\n01/02/2020,03/02/2020\n05/02/2020,04/02/2020\n")
+    refused = cli("add", "my bugs.csv", "--name", "p", "--date-format", "day-first")
+    assert (refused.code, "'Seen on', 'Due'" in refused.stderr) == (2, True)
+    assert cli(*shlex.split(refused.stderr.splitlines()[-1])[1:]).code == 0
+    assert projects(tmp_path)["p"]["columns"] == {"created": "Seen on"}

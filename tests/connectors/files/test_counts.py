@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bugcurve.connectors.files import read_counts, read_packages
+from bugcurve.connectors.files import IssueExportError, read_counts, read_packages
 from bugcurve.errors import InputError
 
 
@@ -37,6 +37,12 @@ def counts(save):
         ("gap / 0 / 3 / 0 / 4", [3, 7], [3, 1], "gaps between failures"),
         ("gap / 3,5 / 1 / -2", [3.5, 4.5, 6.5], [1, 1, 0], "then 2 with no failure"),
         ("FN,IF,FT / 1,3,3 / 2,4,7", [3, 7], [1, 1], "'IF' as gaps"),
+        ("week bugs / 1  5 / 2 0 /  4 3", [1, 2, 4], [5, 0, 3], "'bugs' as counts per interval"),
+        ("count / 1 200 / 1 100 / 1 050", [1, 2, 3], [1200, 1100, 1050], "each row is one interval"),
+        ("time\tcount / 1\t1 200 / 2\t900", [1, 2], [1200, 900], "per interval"),
+        ("Hours / 1 6 40 1 / 1 2 40 2 / 2 3 10 1", [40, 50], [8, 3], "per interval"),
+        ("Seconds / 1 3 1 / 2 4 2", [3, 7], [1, 1], "gaps between failures"),
+        ("Column1: Failure Number / Column2: Time-To-Failure / 1 3 / 2 4 / Format 2 / 1 9", [3, 7], [1, 1], "gaps"),
         ("failure time / 3 / 7", [3, 7], [1, 1], "the time of each failure"),
     ],
 )
@@ -193,3 +199,21 @@ def test_packages_with_dates_are_counted_by_month(save):
 def test_impossible_packages_are_refused(save, text, message):
     with pytest.raises(InputError, match=message):
         read_packages(save(text.replace(" / ", "\n")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,created / 101,2024-01-01 / 105,2024-01-02",
+        "Ref,What,Who,When / 101,slow,me,2024-01-01 10:00 / 105,crash,you,2024-01-02 11:00",
+        '[{"key": "A-1", "fields": {}}]',
+    ],
+)
+def test_an_export_of_issues_is_not_read_as_counts(counts, text):
+    with pytest.raises(IssueExportError, match="bugcurve add"):
+        counts(text)
+
+
+def test_last_rows_with_the_wrong_delimiter_are_not_taken_for_the_future(counts):
+    with pytest.raises(InputError, match="line 4"):
+        counts("week,bugs / 1,5 / 2,3 / 3;2")
