@@ -53,11 +53,16 @@ class Workspace:
         """The `chosen` projects, checked before any work starts, or all of them."""
         return [self.config.project(name).name for name in self.config.chosen(chosen)]
 
-    def sync(self, project: str, full: bool = False, *, confirm_deletions: bool = False) -> SyncResult:
-        """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone."""
+    def sync(
+        self, project: str, full: bool = False, *, confirm_deletions: bool = False, history: bool = False
+    ) -> SyncResult:
+        """Fetch what changed and store it. With `full`, fetch everything and retire the issues that are gone.
+
+        With `history`, also read GitHub's old events.
+        """
         stored = self.project(project)
         with recorded_run(self.database, project, "sync", self.progress):
-            return sync(stored, full, self.progress, confirm_deletions)
+            return sync(stored, full, self.progress, confirm_deletions, history)
 
     def counts(
         self,

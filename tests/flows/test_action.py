@@ -73,7 +73,7 @@ def test_a_night_and_a_gate(api, tmp_path):
     assert {"bugcurve.db", "bugcurve.toml"} <= {path.name for path in (tmp_path / "bugcurve-state").iterdir()}
 
     assert step("Give the verdict", release="v1.4.0", check="true").returncode == 3
-    assert "**Not ready: 1 blocker open.**" in summary.read_text()
+    assert "**Not ready: 1 blocker open;" in summary.read_text()
     assert r"\[x\](http\://x) \<b\> \| \@all" in summary.read_text()
     refused = step("Give the verdict", release='"; touch made; $(touch made)')
     assert (refused.returncode, (tmp_path / "made").exists()) == (2, False)

@@ -1,9 +1,11 @@
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from bugcurve.cli import terminal
-from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
+from bugcurve.cli.file_options import FOR_COUNTS, FOR_EXPORTS, FileOptions, with_file_options
+from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
 from bugcurve.errors import InputError
 from bugcurve.reports.blocks import Block, Line, markdown
 
@@ -16,15 +18,23 @@ if TYPE_CHECKING:
 NOT_READY = 3
 
 
+@with_file_options(*FOR_COUNTS, *FOR_EXPORTS)
 def forecast(
-    project: ProjectArgument,
+    project: Annotated[
+        str,
+        typer.Argument(metavar="PROJECT", help="A project in the config, an export of issues, or a file of counts."),
+    ],
     release: Annotated[
         str | None, typer.Option(metavar="NAME", help="One release, in detail. By default, all current ones.")
     ] = None,
     as_of: AsOfOption = None,
     horizon: Annotated[
         int | None,
-        typer.Option(metavar="DAYS", help="How far ahead to count new bugs. By default 90 if released, else 30."),
+        typer.Option(
+            metavar="DAYS",
+            help="How far ahead to count new bugs. By default 90 if released, else 30. For a file of counts it is in "
+            "the file's unit, and by default a quarter of its length.",
+        ),
     ] = None,
     check: Annotated[bool, typer.Option("--check", help="Exit 3 unless every release shown is ready.")] = False,
     strict: Annotated[
@@ -34,6 +44,11 @@ def forecast(
         int | None, typer.Option(metavar="DAYS", help="As --check, and also if the data is older than this.")
     ] = None,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown, warnings included.")] = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Export: also write the report as one page.")
+    ] = None,
+    *,
+    file_options: FileOptions,
     as_json: JsonOption = False,
     config: ConfigOption = None,
 ) -> None:
@@ -41,6 +56,8 @@ def forecast(
 
     Example: bugcurve forecast zookeeper --release 3.4.5 --check --strict --max-age 1
     """
+    from bugcurve.cli.commands import _forecast_file as files
+    from bugcurve.file_forecast import write_page
     from bugcurve.reports.forecast_text import in_brief, in_detail
     from bugcurve.reports.words import warning_messages
     from bugcurve.steps.gate import Gate
@@ -49,13 +66,19 @@ def forecast(
     if as_json and as_markdown:
         raise InputError("--json and --markdown both choose the output. Give one of them.")
     gate = Gate(strict, max_age) if check or strict or max_age is not None else None
-    with open_workspace(config) as workspace:
+    if series := files.counts_in(project, config, file_options):
+        unused = {"--release": release, "--as-of": as_of, "--check": gate, "--markdown": as_markdown, "--html": html}
+        files.print_counts_forecast(series, horizon, as_json, unused)
+        return
+    with files.open_source(project, config, file_options, html, as_of) as (workspace, project):
         if release is None:
             forecasts = workspace.forecasts(project, as_of, horizon)
         else:
             forecasts = [workspace.forecast(project, release, as_of, horizon)]
         health = check_health(workspace.config, workspace.database, project)
         of_project = _project_warnings(workspace, health, forecasts, as_of)
+        if html:
+            write_page(workspace, project, forecasts, html)
 
     messages = [*warning_messages(forecasts, of_project)]
     for message in messages:
