@@ -11,7 +11,7 @@ import numpy as np
 
 from bugcurve.errors import InputError
 from bugcurve.models.curve import Array, Curve
-from bugcurve.models.series import Batch, Block, Rows
+from bugcurve.models.series import Batch, Block, Rows, cell_numbers, cell_sums
 
 TINY = 1e-300
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -54,6 +54,10 @@ class Estimator(ABC):
     def scale(self, curve: Curve) -> Array:
         """The best scale for each series, per bug found."""
 
+    @abstractmethod
+    def coarse(self, cells: int) -> Self:
+        """Nearly the same cost from fewer points, made by joining neighbouring bins."""
+
     def take(self, rows: Rows) -> Self:
         return type(self)(self.edges[rows], self.observed[rows], self.weights[rows])
 
@@ -90,6 +94,16 @@ class LeastSquares(Estimator):
     def scale(self, curve: Curve) -> Array:
         return self._project(curve)[1][..., 0]
 
+    def coarse(self, cells: int) -> Self:
+        if self.edges.shape[1] <= cells:
+            return self
+        rises = np.maximum(np.diff(self.observed, prepend=0), 0)
+        cell = cell_numbers(self.edges, rises, cells)
+        points, times, levels = (cell_sums(cell, each * self.weights, cells) for each in (1, self.edges, self.observed))
+        times = np.where(points > 0, times / points, 1)
+        weights = np.sqrt(points)
+        return type(self)(times, np.where(points > 0, levels / weights, 0), weights)
+
 
 class Likelihood(Estimator):
     """Grouped Poisson maximum likelihood, by Fisher scoring. With the scale solved it is a multinomial's."""
@@ -123,6 +137,15 @@ class Likelihood(Estimator):
 
     def scale(self, curve: Curve) -> Array:
         return 1 / curve.shape(self.edges[:, -1:])[..., 0]
+
+    def coarse(self, cells: int) -> Self:
+        if self.observed.shape[1] <= cells:
+            return self
+        cell = cell_numbers(self.edges[:, 1:], self.observed, cells)
+        shares, widths = (cell_sums(cell, each, cells) for each in (self.observed, np.diff(self.edges)))
+        edges = np.zeros((len(shares), cells + 1))
+        edges[:, 1:] = np.cumsum(widths, axis=1)
+        return type(self)(edges, shares, np.where(shares > 0, TINY, 1e-10))
 
 
 def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array:

@@ -10,7 +10,7 @@ from bugcurve.models.curves import curve_named
 from bugcurve.models.estimators import estimator_named
 from bugcurve.models.measures import MEASURES, measure
 from bugcurve.models.results import Fit, Fits, Scaled, Status
-from bugcurve.models.search import best_shapes
+from bugcurve.models.search import FINALISTS, best_shapes
 from bugcurve.models.series import Batch, ManySeries, batch_of
 
 # A total over 20 times the bugs found rests on a bend too slight to tell from none.
@@ -43,9 +43,10 @@ def fit_batch(batch: Batch, model: str, method: str, held: Mapping[str, float] |
     size = len(batch.lengths)
     parameters = np.empty((len(family.ranges), size, 1))
     scale, found, at_boundary = np.empty((size, 1)), np.empty(size), np.empty(size, dtype=bool)
-    for block in estimator_type.condense(batch).blocks(family.searches):
+    for block in estimator_type.condense(batch).blocks(min(family.searches, FINALISTS)):
         estimator = estimator_type.of(block)
-        shapes, at_boundary[block.rows] = best_shapes(family, ranges, estimator)
+        best = best_shapes(family, ranges, estimator)
+        shapes, at_boundary[block.rows] = best.values, best.at_boundary
         parameters[:, block.rows, 0] = shapes.T
         found[block.rows] = block.counts.sum(axis=1)
         scale[block.rows, 0] = found[block.rows] * estimator.scale(family(*shapes.T[..., None]))

@@ -19,6 +19,15 @@ _PATIENCE = 100
 _STEPS_AHEAD = 10
 _GRID_CELLS = 32768
 
+FINALISTS = 4
+"""The most searches a series gets on its full data."""
+# More searches than that are thinned out in rounds: the points that the data are cut down to, the steps taken on them,
+# and the searches kept.
+_ROUNDS = ((28, 4, 40), (48, 4, 16), (96, 5, FINALISTS))
+_SAME_COST = 1e-3
+# A finalist stops once so many steps have gained less than this share of its cost.
+_STALL_STEPS, _STALL_GAIN = 5, 1e-5
+
 
 @dataclass(frozen=True)
 class _Space:
@@ -46,18 +55,72 @@ def _space(family: type[Curve], ranges: tuple[Range, ...]) -> _Space:
     return _Space(family, knees, low, high, starts, identity, np.vstack([0 * knees, _PROBE * identity])[:, None])
 
 
+class Shapes(NamedTuple):
+    """A row for each series, and a column for each shape parameter."""
+
+    values: Array
+    unbounded_below: NDArray[np.bool_]
+    """Whether it is at the low end of its range, or on the level stretch that leads there."""
+    unbounded_above: NDArray[np.bool_]
+
+    @property
+    def at_boundary(self) -> NDArray[np.bool_]:
+        return np.asarray((self.unbounded_below | self.unbounded_above).any(axis=1))
+
+
 def best_shapes(
-    family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator
-) -> tuple[Array, NDArray[np.bool_]]:
-    """The shape parameters of each series, a row each, and whether they lie at a boundary."""
+    family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator, start: Array | None = None
+) -> Shapes:
+    """With `start`, every series is searched from those shape parameters alone."""
     space = _space(family, ranges)
-    series = np.arange(len(estimator.edges))
-    start_costs = _costs(space, estimator, space.starts[:, None], exact=False).reshape(family.searches, -1, len(series))
-    chosen = start_costs.argmin(axis=1) + np.arange(0, len(space.starts), start_costs.shape[1])[:, None]
-    starts = space.starts[chosen.ravel()]
-    points, costs = _descend(space, estimator.take(np.tile(series, family.searches)), starts)
-    best = costs.reshape(family.searches, -1).argmin(axis=0) * len(series) + series
-    return np.expm1(points[best]) * space.knees, _at_boundary(space, estimator, points[best], costs[best])
+    size = len(estimator.edges)
+    many = family.searches > FINALISTS
+    if start is not None:
+        starts = np.tile(np.clip(np.log1p(start / space.knees), space.low, space.high), (size, 1))
+    elif many:
+        starts = _finalists(space, estimator)
+    else:
+        starts = _best_starts(space, estimator)
+    points, costs = _descend(space, _repeated(estimator, len(starts)), starts, size, stop_stalled=many)
+    best = costs.reshape(-1, size).argmin(axis=0) * size + np.arange(size)
+    return Shapes(np.expm1(points[best]) * space.knees, *_level_sides(space, estimator, points[best], costs[best]))
+
+
+def _repeated(estimator: Estimator, searches: int) -> Estimator:
+    """Searches are listed by rank and then by series, so each series comes round again for each rank."""
+    return estimator.take(np.arange(searches) % len(estimator.edges))
+
+
+def _best_starts(space: _Space, estimator: Estimator) -> Array:
+    costs = _costs(space, estimator, space.starts[:, None], exact=False)
+    runs = costs.reshape(space.family.searches, -1, len(estimator.edges))
+    chosen = runs.argmin(axis=1) + np.arange(0, len(space.starts), runs.shape[1])[:, None]
+    return np.asarray(space.starts[chosen.ravel()])
+
+
+def _finalists(space: _Space, estimator: Estimator) -> Array:
+    """Successive halving: a few steps of every search on coarse data, then the better ones on finer data."""
+    size = len(estimator.edges)
+    coarse = [estimator.coarse(cells) for cells, _, _ in _ROUNDS]
+    points = _best_starts(space, coarse[0])
+    damping, taken = np.full(len(points), 1e-3), 0
+    for data, (_, steps, keep) in zip(coarse, _ROUNDS, strict=True):
+        repeated = _repeated(data, len(points))
+        front = _Front(np.arange(len(points)), points, *_measure(space, repeated, points), damping)
+        for _ in range(steps):
+            front = _try(space, repeated, front, _step(space, front), far=taken < 2)
+            taken += 1
+        kept = (_ranking(front.cost.reshape(-1, size))[:keep] * size + np.arange(size)).ravel()
+        points, damping = front.points[kept], front.damping[kept]
+    return points
+
+
+def _ranking(costs: Array) -> Rows:
+    """Each column's rows, the least cost first. One that has reached the same cost as a better one goes last."""
+    order = np.argsort(costs, axis=0, kind="stable")
+    ranked = np.take_along_axis(costs, order, axis=0)
+    repeats = ~(np.diff(ranked, axis=0, prepend=-np.inf) > _SAME_COST * np.abs(ranked))
+    return np.take_along_axis(order, np.argsort(repeats, axis=0, kind="stable"), axis=0)
 
 
 def _costs(space: _Space, estimator: Estimator, points: Array, exact: bool = True) -> Array:
@@ -67,11 +130,12 @@ def _costs(space: _Space, estimator: Estimator, points: Array, exact: bool = Tru
     return np.asarray(np.fmin(costs, np.inf))
 
 
-def _at_boundary(space: _Space, estimator: Estimator, points: Array, costs: Array) -> NDArray[np.bool_]:
-    """Whether some parameter is at an end of its range, or on the level stretch that leads to one."""
-    moves = space.identity[space.low < space.high, None] / 2
-    moved = np.minimum(np.maximum(points + np.concatenate([moves, -moves]), space.low), space.high)
-    return np.asarray(_costs(space, estimator, moved).min(axis=0) <= costs * (1 + 1e-7) + 1e-14)
+def _level_sides(space: _Space, estimator: Estimator, points: Array, costs: Array) -> NDArray[np.bool_]:
+    """Whether moving each free parameter down, and then up, leaves the cost no higher."""
+    moves = space.identity[:, None] / 2
+    moved = np.minimum(np.maximum(points + np.concatenate([-moves, moves]), space.low), space.high)
+    level = _costs(space, estimator, moved) <= costs + 1e-7 * np.abs(costs) + 1e-14
+    return np.asarray(level.reshape(2, -1, len(points)).swapaxes(1, 2) & (space.low < space.high))
 
 
 class _Front(NamedTuple):
@@ -85,20 +149,27 @@ class _Front(NamedTuple):
     damping: Array
 
 
-def _descend(space: _Space, estimator: Estimator, starts: Array) -> tuple[Array, Array]:
+def _descend(space: _Space, estimator: Estimator, starts: Array, series: int, stop_stalled: bool) -> tuple[Array, Array]:
     """Levenberg-Marquardt inside the box. Searches drop out of the arrays as they finish."""
-    size, rivals = len(starts), space.family.searches
+    size = len(starts)
     front = _Front(np.arange(size), starts, *_measure(space, estimator, starts), np.full(size, 1e-3))
     points, costs = starts.copy(), front.cost.copy()
-    for taken in range(_MAX_STEPS):
+    history: list[Array] = []
+    for taken in range(_MAX_STEPS // 4 if stop_stalled else _MAX_STEPS):
         points[front.searches], costs[front.searches] = front.points, front.cost
         step = _step(space, front)
         gain = np.vecdot(front.gradient, step)
-        going = gain > _TOLERANCE * front.cost + _NEGLIGIBLE
-        if rivals > 1 and taken > 5:
-            # Give up on a search that trails its series' leader and is not catching up. The margin narrows with time.
-            leaders = np.fmin.reduce(costs.reshape(rivals, -1))[front.searches % (size // rivals)]
-            going &= front.cost - _STEPS_AHEAD * gain <= leaders * (1 + _PATIENCE / taken**2)
+        going = gain > _TOLERANCE * np.abs(front.cost) + _NEGLIGIBLE
+        if stop_stalled:
+            history.append(costs.copy())
+        if taken > _STALL_STEPS and (stop_stalled or size > series):
+            leaders = np.fmin.reduce(costs.reshape(-1, series))[front.searches % series]
+            if stop_stalled:
+                progress = np.maximum(history[-1 - _STALL_STEPS][front.searches] - front.cost, gain)
+                going &= progress > _STALL_GAIN * np.abs(front.cost) + (front.cost - leaders) / _STEPS_AHEAD
+            else:
+                # Give up on a search that trails its leader and is not catching up. The margin narrows with time.
+                going &= front.cost - _STEPS_AHEAD * gain <= leaders + np.abs(leaders) * _PATIENCE / taken**2
         if not going.all():
             keep = np.flatnonzero(going)
             if not keep.size:

@@ -71,6 +71,22 @@ class Batch:
             yield Block(rows, edges, self.counts[cells] * real, real)
 
 
+def cell_numbers(ends: Array, shares: Array, cells: int) -> Rows:
+    """For each bin of each row, which of so many cells it joins. Cells are narrow early on and where bugs are dense."""
+    beside = np.zeros_like(shares)
+    beside[:, 1:] += shares[:, :-1]
+    beside[:, :-1] += shares[:, 1:]
+    lengths = shares + beside / 2 + np.diff(np.sqrt(ends), prepend=0)
+    for _ in range(3):  # A bin fills one cell at the most, and leaves the others to its neighbours.
+        lengths = np.minimum(lengths * (cells / lengths.sum(axis=1, keepdims=True)), 1)
+    return np.clip(np.ceil(np.cumsum(lengths, axis=1) - 1e-9).astype(np.intp) - 1, 0, cells - 1)
+
+
+def cell_sums(cell: Rows, values: Array, cells: int) -> Array:
+    flat = cell + cells * np.arange(len(cell))[:, None]
+    return np.asarray(np.bincount(flat.ravel(), values.ravel(), len(cell) * cells), dtype=float).reshape(-1, cells)
+
+
 def batch_of(times: ManySeries, counts: ManySeries) -> Batch:
     """`counts` holds a series a row; `times` is one axis for all of them, or an axis for each."""
     flat_counts, lengths = _flatten(counts, "counts")

@@ -51,13 +51,19 @@ class Bass(Curve):
         return np.expm1(np.minimum(self.lead * (1 + self.rate * np.tanh(self.delay)), 600))
 
     def _adoption(self) -> InflectionS:
-        return InflectionS(self.rate, self.delay)  # The Bass curve is this one, with β = q/p.
+        """The Bass curve is this one, with β = q/p.
+
+        A peak far beyond the span leaves pure exponential growth. Any further, and the early users would overflow to
+        none, making a jump that the paper's curve does not have.
+        """
+        return InflectionS(self.rate, np.minimum(self.delay, 1 + 100 / self.rate))
 
     def all_users(self) -> Array:
         return 1 / self._adoption().shape(END)
 
     def shape(self, t: Array) -> Array:
-        return self.faults(self._adoption().shape(t) * self.all_users())
+        adoption = self._adoption()
+        return self.faults(adoption.shape(t) / adoption.shape(END))
 
     def slope(self, t: Array) -> Array:
         adoption, all_users = self._adoption(), self.all_users()
@@ -67,5 +73,5 @@ class Bass(Curve):
         return self.faults(self.all_users())
 
     def shared_parameters(self, span: Array) -> dict[str, Array]:
-        innovation = self.rate * np.exp(-self.rate * self.delay)
+        innovation = self.rate * np.exp(-self.rate * self._adoption().delay)
         return {"b": self.detection * self.all_users(), "p": innovation / span, "q": (self.rate - innovation) / span}

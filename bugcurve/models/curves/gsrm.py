@@ -117,10 +117,10 @@ class RisingGrowth(Drift):
     starts = np.concatenate(
         [
             grid([rate], [*np.array([0.3, 1, 2, 3, 5, 8]) / (1 + rate**2), *np.geomspace(1e-3, 1, 6)])
-            for rate in (0.1, 1, 2, 4, 8, 20, 100)
+            for rate in (0.1, 1, 2, 4, 8, 20, 100, 5000)
         ]
     )
-    searches = 42
+    searches = 48
     has_total = False
     shows_growth = False
 
