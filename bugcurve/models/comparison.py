@@ -27,6 +27,8 @@ class DataSet:
     group: str
     times: ArrayLike
     counts: ArrayLike
+    exact_times: bool = False
+    """Whether the bugs came exactly at `times`, as in a file of gaps between failures."""
 
 
 @dataclass(frozen=True)
@@ -128,10 +130,14 @@ def compare_models(
 
     by_set: list[list[Score]] = [[] for _ in kept]
     for model in dict.fromkeys(models):
-        whole = fit_many(times, counts, model, method)
-        early = fit_many(early_times, early_counts, model, method)
-        for at, scores in enumerate(by_set):
-            scores.append(_score(kept[at], whole[at], early[at], cuts[at]))
+        for exact in {each.exact_times for each in kept}:
+            rows = [at for at, each in enumerate(kept) if each.exact_times == exact]
+            whole, early = (
+                fit_many([axes[at] for at in rows], [bugs[at] for at in rows], model, method, exact_times=exact)
+                for axes, bugs in ((times, counts), (early_times, early_counts))
+            )
+            for at, whole_fit, early_fit in zip(rows, whole, early, strict=True):
+                by_set[at].append(_score(kept[at], whole_fit, early_fit, cuts[at]))
     summary = tuple(_tallies(by_set, thresholds))
     return Comparison(method, thresholds, summary, tuple(score for row in by_set for score in row), tuple(skipped))
 

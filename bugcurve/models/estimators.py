@@ -1,4 +1,4 @@
-"""The two estimators, each as a cost of the shape alone: the best scale for a shape has a closed form.
+"""The estimators, each as a cost of the shape alone: the best scale for a shape has a closed form.
 
 Curves come with parameters shaped (probes, series, 1), so that one call tries several shapes on every series.
 """
@@ -55,8 +55,12 @@ class Estimator(ABC):
         """The best scale for each series, per bug found."""
 
     @abstractmethod
-    def coarse(self, cells: int) -> Self:
+    def coarse(self, cells: int) -> "Estimator":
         """Nearly the same cost from fewer points, made by joining neighbouring bins."""
+
+    def weighted(self, points: Array) -> Self:
+        """With each bin standing for so many points of a longer series."""
+        return self
 
     def take(self, rows: Rows) -> Self:
         return type(self)(self.edges[rows], self.observed[rows], self.weights[rows])
@@ -104,15 +108,21 @@ class LeastSquares(Estimator):
         weights = np.sqrt(points)
         return type(self)(times, np.where(points > 0, levels / weights, 0), weights)
 
+    def weighted(self, points: Array) -> Self:
+        return type(self)(self.edges, self.observed * np.sqrt(points), self.weights * np.sqrt(points))
+
 
 class Likelihood(Estimator):
     """Grouped Poisson maximum likelihood, by Fisher scoring. With the scale solved it is a multinomial's."""
 
     @classmethod
     def of(cls, block: Block) -> Self:
-        shares = _shares(block)
+        return cls.of_shares(block.edges, _shares(block))
+
+    @classmethod
+    def of_shares(cls, edges: Array, shares: Array) -> Self:
         # The floor under an empty bin keeps rounding error in a flat tail out of the Fisher information.
-        return cls(block.edges, shares, np.where(shares > 0, TINY, 1e-10))
+        return cls(edges, shares, np.where(shares > 0, TINY, 1e-10))
 
     @staticmethod
     def condense(batch: Batch) -> Batch:
@@ -138,14 +148,35 @@ class Likelihood(Estimator):
     def scale(self, curve: Curve) -> Array:
         return 1 / curve.shape(self.edges[:, -1:])[..., 0]
 
-    def coarse(self, cells: int) -> Self:
+    def coarse(self, cells: int) -> "Likelihood":
         if self.observed.shape[1] <= cells:
             return self
         cell = cell_numbers(self.edges[:, 1:], self.observed, cells)
         shares, widths = (cell_sums(cell, each, cells) for each in (self.observed, np.diff(self.edges)))
         edges = np.zeros((len(shares), cells + 1))
         edges[:, 1:] = np.cumsum(widths, axis=1)
-        return type(self)(edges, shares, np.where(shares > 0, TINY, 1e-10))
+        return Likelihood.of_shares(edges, shares)
+
+
+class ExactLikelihood(Likelihood):
+    """The likelihood of failures at exact times: the product of the intensities there, times e^(−m(end))."""
+
+    @staticmethod
+    def condense(batch: Batch) -> Batch:
+        return batch
+
+    def values(self, curve: Curve, exact: bool = True) -> Array:
+        """The log of each failure's density, times its gap so that the cost is on the grouped likelihood's scale."""
+        density = curve.slope(self.edges[:, 1:]) * _inverse_end(curve.shape(self.edges[:, -1:]))
+        return np.log(np.maximum(density * np.diff(self.edges), TINY))
+
+    def derivatives(self, values: Array, jacobian: Array) -> tuple[Array, Array]:
+        weighted = jacobian * self.observed[:, None]
+        return -weighted.sum(axis=-1), np.vecdot(weighted[:, :, None], jacobian[:, None])
+
+    def coarse(self, cells: int) -> Likelihood:
+        """Always grouped: the exact likelihood of a flexible curve rises without limit on a spike at any failure."""
+        return Likelihood(self.edges, self.observed, self.weights).coarse(cells)
 
 
 def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array:
@@ -180,7 +211,7 @@ def _shares(block: Block) -> Array:
 _ESTIMATORS: dict[str, type[Estimator]] = {"mle": Likelihood, "lsq": LeastSquares}
 
 
-def estimator_named(method: str) -> type[Estimator]:
+def estimator_named(method: str, exact_times: bool = False) -> type[Estimator]:
     if method not in _ESTIMATORS:
         raise InputError(f"There is no method {method!r}. Choose mle (maximum likelihood) or lsq (least squares).")
-    return _ESTIMATORS[method]
+    return ExactLikelihood if method == "mle" and exact_times else _ESTIMATORS[method]

@@ -1,6 +1,7 @@
 """The one fitter behind every model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,35 +10,50 @@ from bugcurve.models.curve import END, Array
 from bugcurve.models.curves import curve_named
 from bugcurve.models.estimators import estimator_named
 from bugcurve.models.measures import MEASURES, measure
-from bugcurve.models.results import Fit, Fits, Scaled, Status
+from bugcurve.models.ranges import FitInput
+from bugcurve.models.results import Fit, Fits, Status
+from bugcurve.models.scaled import LARGEST_TOTAL, Scaled
 from bugcurve.models.search import FINALISTS, best_shapes
 from bugcurve.models.series import Batch, ManySeries, batch_of
 
-# A total over 20 times the bugs found rests on a bend too slight to tell from none.
-_LEAST_SHARE_SEEN = 0.05
 # The rate is falling if it ends below this share of its average.
 _FALLING = 0.95
 _STATUSES = np.array([status.value for status in Status])
 
 
-def fit(times: ArrayLike, counts: ArrayLike, model: str = "goel-okumoto", method: str = "mle") -> Fit:
-    """Fit one series: `counts[i]` bugs arrived in the interval ending at `times[i]`; the first starts at 0."""
-    return fit_many([times], [counts], model, method)[0]
+def fit(
+    times: ArrayLike, counts: ArrayLike, model: str = "goel-okumoto", method: str = "mle", *, exact_times: bool = False
+) -> Fit:
+    """Fit one series: `counts[i]` bugs arrived in the interval ending at `times[i]`; the first starts at 0.
+
+    With `exact_times` they arrived at `times[i]` itself, and a last count of 0 marks the end of observation.
+    """
+    return fit_many([times], [counts], model, method, exact_times=exact_times, ranges=True)[0]
 
 
-def fit_many(times: ManySeries, counts_2d: ManySeries, model: str = "goel-okumoto", method: str = "mle") -> Fits:
+def fit_many(
+    times: ManySeries,
+    counts_2d: ManySeries,
+    model: str = "goel-okumoto",
+    method: str = "mle",
+    *,
+    exact_times: bool = False,
+    ranges: bool = False,
+) -> Fits:
     """Fit one model to every row of `counts_2d` at once.
 
     `times` is one axis shared by all rows, or a list with an axis for each, and then rows may differ in length.
     `method` is "mle" (Poisson likelihood of the counts) or "lsq" (least squares on the cumulative counts).
+    Each fit has `ranges` only if they are asked for, since they take hundreds of refits.
     """
-    return fit_batch(batch_of(times, counts_2d), model, method)
+    fits = fit_batch(batch_of(times, counts_2d, exact_times), model, method)
+    return fits if ranges else replace(fits, source=None)
 
 
 @np.errstate(all="ignore")  # The search tries shapes that overflow, and discards them by their cost.
 def fit_batch(batch: Batch, model: str, method: str, held: Mapping[str, float] | None = None) -> Fits:
     """`held` gives the values of any shape parameters that are known."""
-    family, estimator_type = curve_named(model), estimator_named(method)
+    family, estimator_type = curve_named(model), estimator_named(method, batch.exact_times)
     ranges = family.ranges_holding(held) if held else family.ranges
     free = 1 + sum(each.low < each.high for each in ranges)
     size = len(batch.lengths)
@@ -53,14 +69,15 @@ def fit_batch(batch: Batch, model: str, method: str, held: Mapping[str, float] |
 
     curve = family(*parameters)
     origin = estimator_type.origin(curve) + np.zeros_like(scale)
+    scaled = Scaled(curve, scale, origin, batch.spans[:, None])
     measures = np.empty((len(MEASURES), size))
     for block in batch.blocks():
-        measures[:, block.rows] = measure(block, curve[block.rows], scale[block.rows], origin[block.rows], free)
+        measures[:, block.rows] = measure(block, scaled[block.rows], free, batch.exact_times)
 
-    scaled = Scaled(curve, scale, origin, batch.spans[:, None])
     too_few = (batch.lengths <= free) | (found < free)
     status, total = _judge(scaled, found, too_few, at_boundary)
-    return Fits(model, method, status, total, scaled=scaled, **dict(zip(MEASURES, measures, strict=True)))
+    named = dict(zip(MEASURES, measures, strict=True))
+    return Fits(model, method, status, total, scaled=scaled, source=FitInput(batch, ranges), **named)
 
 
 def _judge(
@@ -68,8 +85,8 @@ def _judge(
 ) -> tuple[NDArray[np.str_], Array]:
     """The status of each fit, and its total where that is an estimate."""
     curve = scaled.curve
-    total = (scaled.scale * (scaled.origin + curve.limit()))[:, 0]
-    bounded = total * _LEAST_SHARE_SEEN <= found
+    total = scaled.total()[:, 0]
+    bounded = total <= LARGEST_TOTAL * found
     falling = (curve.slope(END) < _FALLING * curve.shape(END))[:, 0]
 
     status = np.full(len(found), Status.CONVERGED, dtype=_STATUSES.dtype)

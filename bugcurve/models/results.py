@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bugcurve.errors import InputError
-from bugcurve.models.curve import Array, Curve
+from bugcurve.models.curve import Array
 from bugcurve.models.measures import MEASURES
-
-RELEASE_SHARE = 0.95
-"""Washizaki, Honda and Fukazawa release once this share of the total has been found."""
+from bugcurve.models.ranges import ANSWERS, FitInput, Limits, bootstrap_ranges
+from bugcurve.models.scaled import RELEASE_SHARE, Scaled
 
 
 class Status(StrEnum):
@@ -25,41 +25,6 @@ class Status(StrEnum):
     """The rate is not falling, so the best total lies at infinity."""
     TOO_FEW_POINTS = "too_few_points"
     """No more intervals than parameters, or fewer bugs."""
-
-
-@dataclass(frozen=True)
-class Scaled:
-    """Curves in the user's units. The fields are all scalars, or all columns with a row for each series."""
-
-    curve: Curve
-    scale: Array
-    origin: Array
-    span: Array
-    users: float = 1.0
-
-    def __getitem__(self, index: Any) -> "Scaled":
-        return Scaled(self.curve[index], self.scale[index], self.origin[index], self.span[index], self.users)
-
-    @np.errstate(all="ignore")
-    def mean(self, times: ArrayLike) -> Array:
-        return self.scale * (self.origin + self.curve.shape(np.asarray(times, dtype=float) / self.span))
-
-    @np.errstate(all="ignore")
-    def intensity(self, times: ArrayLike) -> Array:
-        return self.scale * self.curve.slope(np.asarray(times, dtype=float) / self.span) / self.span
-
-    @np.errstate(all="ignore")
-    def time_to_share(self, share: float) -> Array:
-        """By repeated 32-way section of log time, which serves every rising curve."""
-        if not 0 < share < 1:
-            raise InputError(f"The share must be between 0 and 1, such as 0.95, not {share}.")
-        target = share * (self.origin + self.curve.limit()) - self.origin
-        low, width = np.full_like(self.span, -32.0), 64.0
-        for _ in range(7):
-            width /= 32
-            short = self.curve.shape(np.exp(low + width * np.arange(1, 32))) < target
-            low = low + width * short.sum(axis=-1).reshape(low.shape)
-        return np.where(target > 0, np.exp(low + width / 2) * self.span, 0.0)
 
 
 @dataclass(frozen=True)
@@ -80,16 +45,39 @@ class Fit:
     aic: float
     bic: float
     scaled: Scaled = field(repr=False, compare=False)
+    source: FitInput | None = field(default=None, repr=False, compare=False)
 
     @property
     def parameters(self) -> dict[str, float]:
         """As the paper writes them. They describe the curve; they are estimates only if the fit converged."""
-        curve, users = self.scaled.curve, self.scaled.users
-        with np.errstate(all="ignore"):
-            published = curve.published(self.scaled.scale, self.scaled.span)
-        per_user = {name: published[name] / users for name in curve.per_user if name in published}
-        values = published | per_user | ({"users": users} if per_user else {})
-        return {name: float(value) for name, value in values.items()}
+        return {name: float(value) for name, value in self.scaled.parameters().items()}
+
+    @cached_property
+    def ranges(self) -> dict[str, Limits] | None:
+        """90% limits for each parameter, `total`, `time_to_95`, `remaining` and `present_intensity`.
+
+        They are worked out on first use. None for a fit from `fit_many`, unless it was asked for them.
+        """
+        if self.source is None:
+            return None
+        if self.status == Status.TOO_FEW_POINTS:
+            return dict.fromkeys((*self.parameters, *ANSWERS), (None, None))
+        return bootstrap_ranges(self.scaled, self.method, self.source)
+
+    @property
+    def remaining(self) -> float | None:
+        """The bugs expected after the series ends; None without a total."""
+        return None if self.total is None else float(self.scaled.remaining())
+
+    @property
+    def present_intensity(self) -> float | None:
+        """The bugs expected per unit of time, where the series ends. None with too few points."""
+        return None if self.status == Status.TOO_FEW_POINTS else finite(float(self.intensity(self.scaled.span)))
+
+    @property
+    def mtbf(self) -> float | None:
+        """The mean time between failures at the present intensity."""
+        return finite(1 / self.present_intensity) if self.present_intensity else None
 
     def with_users(self, users: float) -> "Fit":
         """The same curve, with a Bass model's b and α stated for this many potential users (N̄) instead of 1."""
@@ -110,6 +98,20 @@ class Fit:
         time = float(self.scaled.time_to_share(share))
         return None if self.total is None else time
 
+    def reliability(self, mission_time: float) -> float | None:
+        """The chance of no failure for this long after the series ends, if the curve is right."""
+        if not 0 < mission_time < math.inf:
+            raise InputError(f"The mission time must be above 0, not {mission_time:g}.")
+        now, later = self.mean([self.scaled.span, self.scaled.span + mission_time])
+        return None if self.status == Status.TOO_FEW_POINTS else finite(math.exp(min(now - later, 0)))
+
+    def time_to_intensity(self, target: float) -> float | None:
+        """The time from which the intensity stays at or below `target`, which may be past. None if it never does."""
+        if not 0 < target < math.inf:
+            raise InputError(f"The target intensity must be above 0, not {target:g}.")
+        unknown = self.status in (Status.NO_GROWTH, Status.TOO_FEW_POINTS)
+        return None if unknown else self.scaled.time_to_intensity(target)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "model": self.model,
@@ -118,6 +120,10 @@ class Fit:
             "parameters": {name: finite(value) for name, value in self.parameters.items()},
             "total": self.total,
             "time_to_95": self.time_to_share(),
+            "remaining": self.remaining,
+            "present_intensity": self.present_intensity,
+            "mtbf": self.mtbf,
+            "ranges": self.ranges and {name: [*limits] for name, limits in self.ranges.items()},
             **{name: finite(getattr(self, name)) for name in MEASURES},
         }
 
@@ -139,6 +145,7 @@ class Fits(Sequence[Fit]):
     aic: Array
     bic: Array
     scaled: Scaled = field(repr=False)
+    source: FitInput | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.status)
@@ -148,11 +155,13 @@ class Fits(Sequence[Fit]):
     @overload
     def __getitem__(self, index: slice) -> "Fits": ...
     def __getitem__(self, index: int | slice) -> "Fit | Fits":
+        source = self.source and self.source[index]
         if isinstance(index, slice):
-            return Fits(self.model, self.method, *(getattr(self, each.name)[index] for each in fields(self)[2:]))
+            arrays = {name: getattr(self, name)[index] for name in ("status", "total", "scaled", *MEASURES)}
+            return replace(self, source=source, **arrays)
         measures = {name: float(getattr(self, name)[index]) for name in MEASURES}
         status, total = Status(self.status[index]), finite(self.total[index])
-        return Fit(self.model, self.method, status, total, scaled=self.scaled[index, 0], **measures)
+        return Fit(self.model, self.method, status, total, scaled=self.scaled[index, 0], source=source, **measures)
 
     def mean(self, times: ArrayLike) -> Array:
         """A row for each series. `times` is one axis for all of them, or has a row for each."""

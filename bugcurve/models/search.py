@@ -69,14 +69,17 @@ class Shapes(NamedTuple):
 
 
 def best_shapes(
-    family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator, start: Array | None = None
+    family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator, near: Array | None = None
 ) -> Shapes:
-    """With `start`, every series is searched from those shape parameters alone."""
+    """`near` are shape parameters close to those of every series, which spares a curve with many searches most."""
     space = _space(family, ranges)
     size = len(estimator.edges)
     many = family.searches > FINALISTS
-    if start is not None:
-        starts = np.tile(np.clip(np.log1p(start / space.knees), space.low, space.high), (size, 1))
+    if many and near is not None:
+        # From `near` alone, a search that starts on the level stretch before a boundary could never leave it.
+        costs = _costs(space, estimator.take(np.arange(1)), space.starts[:, None], exact=False)
+        given = np.clip(np.log1p(near / space.knees), space.low, space.high)
+        starts = np.repeat([given, space.starts[costs.argmin()]], size, axis=0)
     elif many:
         starts = _finalists(space, estimator)
     else:
@@ -149,7 +152,9 @@ class _Front(NamedTuple):
     damping: Array
 
 
-def _descend(space: _Space, estimator: Estimator, starts: Array, series: int, stop_stalled: bool) -> tuple[Array, Array]:
+def _descend(
+    space: _Space, estimator: Estimator, starts: Array, series: int, stop_stalled: bool
+) -> tuple[Array, Array]:
     """Levenberg-Marquardt inside the box. Searches drop out of the arrays as they finish."""
     size = len(starts)
     front = _Front(np.arange(size), starts, *_measure(space, estimator, starts), np.full(size, 1e-3))

@@ -38,6 +38,14 @@ class Batch:
     times: Array
     counts: Array
     lengths: Rows
+    exact_times: bool = False
+    """Whether the bugs came exactly at `times`, and not during the intervals that end there."""
+
+    def __getitem__(self, index: int | slice) -> "Batch":
+        """Some of the series."""
+        lengths, ends = np.atleast_1d(self.lengths[index], self.ends[index])
+        cells = np.repeat(ends - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        return Batch(self.times[cells], self.counts[cells], lengths, self.exact_times)
 
     @property
     def ends(self) -> Rows:
@@ -83,11 +91,12 @@ def cell_numbers(ends: Array, shares: Array, cells: int) -> Rows:
 
 
 def cell_sums(cell: Rows, values: Array, cells: int) -> Array:
+    """The sum of `values` in each cell of each row."""
     flat = cell + cells * np.arange(len(cell))[:, None]
     return np.asarray(np.bincount(flat.ravel(), values.ravel(), len(cell) * cells), dtype=float).reshape(-1, cells)
 
 
-def batch_of(times: ManySeries, counts: ManySeries) -> Batch:
+def batch_of(times: ManySeries, counts: ManySeries, exact_times: bool = False) -> Batch:
     """`counts` holds a series a row; `times` is one axis for all of them, or an axis for each."""
     flat_counts, lengths = _flatten(counts, "counts")
     if _is_one_axis(times):
@@ -97,7 +106,7 @@ def batch_of(times: ManySeries, counts: ManySeries) -> Batch:
         flat_times, time_lengths = _flatten(times, "times")
     if len(time_lengths) != len(lengths):
         raise InputError(f"There are {len(time_lengths)} time axes for {len(lengths)} series: give one, or one each.")
-    batch = Batch(flat_times, flat_counts, lengths)
+    batch = Batch(flat_times, flat_counts, lengths, exact_times)
     _refuse(batch, time_lengths != lengths, "Times and counts differ in length: give one count for each time")
     _refuse(batch, lengths == 0, "The series is empty: give at least one time and its count")
     _check_values(batch)

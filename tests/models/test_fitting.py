@@ -28,7 +28,7 @@ def test_a_ragged_batch_gives_each_series_its_own_fit(model, method):
 @pytest.mark.parametrize("model", GROWTH_CURVES)
 def test_series_of_one_length_are_fitted_to_the_last_bit_whatever_their_company(model):
     counts = np.random.default_rng(3).poisson(GNOME_COUNTS, (30, 23))
-    together = fit_many(GNOME_TIMES, counts, model, "lsq")
+    together = fit_many(GNOME_TIMES, counts, model, "lsq", ranges=True)
     assert together[7].to_dict() == fit(GNOME_TIMES, counts[7], model, "lsq").to_dict()
 
 
