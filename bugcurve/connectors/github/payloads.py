@@ -13,10 +13,11 @@ def issue_from(row: Mapping[str, Any]) -> Issue | None:
     if row.get("pull_request") is not None:
         return None
     created, updated = parse_timestamp(row["created_at"]), optional_timestamp(row.get("updated_at"))
+    number = int(str(row["number"]).removesuffix(".0"))
     is_closed = row["state"] == "closed"
     return Issue(
-        id=str(row.get("id") or row["number"]),
-        key=f"#{row['number']}",
+        id=str(row.get("id") or number),
+        key=f"#{number}",
         created=created,
         updated=updated,
         closed=(optional_timestamp(row.get("closed_at")) or updated or created) if is_closed else None,
