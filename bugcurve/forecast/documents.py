@@ -123,8 +123,10 @@ class Readiness(Document):
 
 def verdict_label(verdict: Verdict, stage: str, checks: Sequence[Check] = ()) -> str:
     """A verdict as people read it. A window that is held only to the project's habits is not called ready."""
+    if verdict == "not_ready" and stage == "released":
+        return "Blocked" if any(check.name == "settled" and check.passed for check in checks) else "Still settling"
     if verdict == "not_ready":
-        return "Still settling" if stage == "released" else "Not ready"
+        return "Not ready"
     if verdict == "unknown":
         return "Cannot tell"
     is_gate = any(

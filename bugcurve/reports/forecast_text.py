@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from bugcurve.forecast.documents import BugCount, Forecast, PapersAnswer, Shipping
 from bugcurve.reports import words
 from bugcurve.reports.blocks import Block, Line, Table
-from bugcurve.reports.highlights import highlights
+from bugcurve.reports.highlights import highlights, in_reading_order
 from bugcurve.wording import chance, counted
 
 
 def in_brief(forecasts: Sequence[Forecast]) -> Iterator[Block]:
-    """Newest first."""
     yield Line(f"{forecasts[0].project} {_dated(forecasts[0])}", "heading")
     if len(forecasts) > 1:
         yield from (Line(f"{heading}: {line}") for heading, line in highlights(forecasts).lines())
-    elif forecasts[0].readiness.verdict != "unknown":
+    else:
+        yield Line(forecasts[0].headline, forecasts[0].readiness.verdict)
         yield from map(Line, words.other_reasons(forecasts[0]))
     rows = [
         (
@@ -27,7 +27,7 @@ def in_brief(forecasts: Sequence[Forecast]) -> Iterator[Block]:
             f"{_range(each.new_bugs)} in {each.horizon_days} d",
             words.main_reasons(each),
         )
-        for each in reversed(forecasts)
+        for each in in_reading_order(forecasts)
     ]
     yield Table(("Release", "Stage", "Verdict", "Chance", "Found", "Open", "New bugs (90%)", "Why"), rows)
 

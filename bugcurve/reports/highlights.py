@@ -7,7 +7,9 @@ from datetime import date
 
 from bugcurve.defects.versions import parse_version
 from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.predict.precedents import is_patch
 from bugcurve.reports import words
+from bugcurve.wording import counted
 
 _MOST_NAMED = 3
 
@@ -25,7 +27,10 @@ class Highlights:
         if self.settled:
             yield "Newest that has settled", f"{self.settled.release}, released {_released(self.settled)}."
         elif self.newer:
-            yield "Newest that has settled", "None is known to have."
+            yield (
+                "Newest that has settled",
+                f"None that is known, of the last {counted(self.newer[0].support_days, 'day')}.",
+            )
         if self.newer:
             more = len(self.newer) - _MOST_NAMED
             named = [f"{each.release} {_prospect(each)}" for each in self.newer[:_MOST_NAMED]]
@@ -35,11 +40,21 @@ class Highlights:
 def highlights(forecasts: Sequence[Forecast]) -> Highlights:
     own = _main_product(forecasts)
     coming = [each for each in own if each.stage in ("unreleased", "current")]
+    coming = [each for each in coming if not any(_must_ship_before(other, each) for other in coming)]
     shipped = [each for each in own if each.stage == "released"]
     finals = sorted([each for each in shipped if _is_final(each)] or shipped, key=_height, reverse=True)
     settled = next((each for each in finals if each.readiness.verdict == "ready"), None)
     newer = finals[: finals.index(settled)] if settled else finals
     return Highlights(min(coming, key=_nearness, default=None), settled, newer)
+
+
+def in_reading_order(oldest_first: Sequence[Forecast]) -> list[Forecast]:
+    """Those still to ship, with the ones that have a verdict first; then the shipped ones, newest first."""
+
+    def group(forecast: Forecast) -> int:
+        return 2 if forecast.stage == "released" else int(forecast.readiness.verdict == "unknown")
+
+    return sorted(reversed(oldest_first), key=group)
 
 
 def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
@@ -61,12 +76,22 @@ def _height(forecast: Forecast) -> tuple[tuple[int, ...], date]:
     return version.numbers if version else (), forecast.released_on or date.min
 
 
+def _must_ship_before(one: Forecast, other: Forecast) -> bool:
+    """3.2.0 ships before 3.2.1 and 3.3.0, while it is being worked on. Other lines go their own way."""
+    first, second = _height(one)[0], _height(other)[0]
+    shared = 2 if is_patch(one.release) or is_patch(other.release) else 1
+    return () < first < second and first[:shared] == second[:shared] and _activity(one) > 0
+
+
+def _activity(forecast: Forecast) -> float:
+    work = forecast.shipping.planned_work if forecast.shipping else None
+    return forecast.last_30_days + (work.closed_per_week * 30 / 7 if work else 0)
+
+
 def _nearness(forecast: Forecast) -> tuple[date, float, int]:
     """The one that is planned soonest, or else the one most worked on."""
-    is_planned = forecast.planned_for is not None and forecast.planned_for >= forecast.as_of
-    work = forecast.shipping.planned_work if forecast.shipping else None
-    activity = forecast.last_30_days + (work.closed_per_week * 30 / 7 if work else 0)
-    return forecast.planned_for if forecast.planned_for and is_planned else date.max, -activity, -forecast.found
+    day = forecast.planned_for if forecast.planned_for and forecast.planned_for >= forecast.as_of else date.max
+    return day, -_activity(forecast), -forecast.found
 
 
 def _released(forecast: Forecast) -> str:
@@ -79,4 +104,4 @@ def _prospect(forecast: Forecast) -> str:
         return "cannot be judged yet"
     if readiness.failing == ("blockers",):
         return "has an open blocker"
-    return f"should settle around {readiness.ready_date.median}" if readiness.ready_date else "is far from settling"
+    return f"should settle around {readiness.ready_date.median}" if readiness.ready_date else "has no date in sight"

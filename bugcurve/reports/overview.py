@@ -9,7 +9,7 @@ from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast, Verdict
 from bugcurve.forecast.predict.precedents import LEAST_BUGS
 from bugcurve.records import Notice
-from bugcurve.reports.highlights import Highlights, highlights
+from bugcurve.reports.highlights import Highlights, highlights, in_reading_order
 from bugcurve.reports.project_results import ProjectResults
 from bugcurve.reports.rendering import render
 
@@ -41,7 +41,7 @@ class Listing:
 
 
 def listing(project: ProjectResults, weekly: Mapping[str, Sequence[int]]) -> Listing:
-    """Those still to ship first, by their need of attention; then the newest."""
+    """The quiet and the older releases are folded away."""
     newest_first = project.current[::-1]
     shipped = [forecast for forecast in newest_first if forecast.released_on]
     judged = [forecast for forecast in shipped if forecast.found >= LEAST_BUGS]
@@ -51,9 +51,9 @@ def listing(project: ProjectResults, weekly: Mapping[str, Sequence[int]]) -> Lis
     wanted = {forecast.release for forecast in in_sight or newest_first[:_NEWEST_SHOWN]}
     folded = [forecast for forecast in newest_first if forecast.release not in wanted]
     if len(folded) < _FEWEST_TO_FOLD:
-        return Listing(project, weekly, sorted(newest_first, key=_coming_first), [])
-    shown = [forecast for forecast in newest_first if forecast.release in wanted]
-    return Listing(project, weekly, sorted(shown, key=_coming_first), folded)
+        return Listing(project, weekly, in_reading_order(project.current), [])
+    shown = [forecast for forecast in project.current if forecast.release in wanted]
+    return Listing(project, weekly, in_reading_order(shown), folded)
 
 
 def _is_active(forecast: Forecast) -> bool:
@@ -64,12 +64,6 @@ def _is_active(forecast: Forecast) -> bool:
 
 def _attention(forecast: Forecast) -> int:
     return _ATTENTION[forecast.readiness.verdict]
-
-
-def _coming_first(forecast: Forecast) -> tuple[bool, int]:
-    """The shipped ones stay in their order, since a busy project's are nearly all still settling."""
-    is_shipped = forecast.stage == "released"
-    return is_shipped, 0 if is_shipped else _attention(forecast)
 
 
 def overview_html(listings: Sequence[Listing]) -> str:

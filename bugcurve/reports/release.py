@@ -93,7 +93,7 @@ def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict
 def _history(rows: Sequence[Row], now: Forecast) -> dict[str, object]:
     """The chance is the one that the page leads with, so it is left out for the days of another stage."""
     chance = "probability" if now.stage == "released" else "rough_start_probability"
-    labels = [verdict_label(row.verdict, row.stage, now.readiness.checks) for row in rows]
+    labels = [verdict_label(row.verdict, row.stage, now.readiness.checks if now.shipping else ()) for row in rows]
     return {
         "days": [row.as_of for row in rows],
         "probability": [getattr(row, chance) if row.stage == now.stage else None for row in rows],

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from bugcurve.reports import words
-from bugcurve.reports.highlights import highlights
+from bugcurve.reports.highlights import highlights, in_reading_order
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import ProjectOutcome, RunResult
 from bugcurve.wording import counted
@@ -12,7 +12,6 @@ HEADERS = ("Release", "Stage", "Verdict", "Failing", "Chance", "Found", "Blocker
 
 
 def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
-    """Newest release first."""
     return [
         (
             words.subject(forecast),
@@ -25,7 +24,7 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
             f"{forecast.new_bugs.low:,}–{forecast.new_bugs.high:,}",
             forecast.readiness.ready_date.median.isoformat() if forecast.readiness.ready_date else None,
         )
-        for forecast in reversed(outcome.forecasts)
+        for forecast in in_reading_order(outcome.forecasts)
     ]
 
 

@@ -40,6 +40,8 @@ class Reasons:
         reasons = [*self._start, *(check.summary for check in self._checks.values()), sentence(self._recent)]
         if self._release.stage == "released":
             return f"{label}: it has settled, with {self._recent}.", reasons
+        if "planned_work" in self._checks and self._checks["planned_work"].passed is None:
+            reasons.append("With no planned work in sight, this does not say that it is finished.")
         if self._start:
             return f"{label}: {self._start[0][0].lower()}{self._start[0][1:]}", reasons
         if label != verdict_label("ready", "unreleased"):
@@ -56,7 +58,8 @@ class Reasons:
             reasons.append("No ready date is given: waiting has not been shown to make a rough start less likely.")
         if not self._marks_blockers:
             reasons.append(self._checks["blockers"].summary)
-        return f"{verdict_label('not_ready', self._release.stage)}: {'; '.join(map(self._shortfall, failed))}.", reasons
+        label = verdict_label("not_ready", self._release.stage, self._findings.checks)
+        return f"{label}: {'; '.join(map(self._shortfall, failed))}.", reasons
 
     def _against_usual(self) -> str:
         usual = self._findings.shipping.usual_30_days if self._findings.shipping else None
