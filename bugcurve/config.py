@@ -5,7 +5,7 @@ import shutil
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, ValidationError, field_validator
 
 from bugcurve.connectors import SOURCES, SourceSettings, settings_class
+from bugcurve.connectors.live import LiveSettings, note_shared_tokens
 from bugcurve.defects import CountingRules
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.forecast.settings import ReadinessSettings
@@ -50,9 +51,16 @@ class Schedule(Settings):
     @classmethod
     def _is_cron(cls, schedule: str) -> str:
         try:
-            next(CronSim(schedule, datetime.now(UTC)))
+            next(read := CronSim(schedule, datetime.now(UTC)))
         except (CronSimError, StopIteration) as error:
             raise ValueError(f'is not a cron schedule ({error}); "0 2 * * *" is nightly at 02:00') from None
+        nth_weekdays = sum(isinstance(each, tuple) for each in read.weekdays)
+        if (
+            CronSim.LAST_WEEKDAY in read.days
+            or 0 < nth_weekdays < len(read.weekdays)
+            or (nth_weekdays and not read.day_and)
+        ):
+            raise ValueError('is more than Prefect can follow: use no LW, and use days such as "5#2" or "5L" alone')
         return schedule
 
 
@@ -192,6 +200,7 @@ def _parse(text: str, path: Path) -> Config:
             projects[name] = _project(name, for_all | table, path)
         except InputError as error:
             broken[name] = _broken(error, table)
+    projects = _with_tokens_guarded(projects, {name: tables[name] for name in broken}, path)
     return Config(
         path=path,
         database=os.environ.get("BUGCURVE_DATABASE") or locations.database,
@@ -199,6 +208,36 @@ def _parse(text: str, path: Path) -> Config:
         projects=projects,
         broken=broken,
     )
+
+
+def _with_tokens_guarded(
+    projects: dict[str, ProjectConfig], broken: dict[str, dict[str, Any]], path: Path
+) -> dict[str, ProjectConfig]:
+    """A broken project still counts as a user of the default token, or a typo would send it to another's server."""
+    sources, unreadable = {}, []
+    for name, table in broken.items():
+        try:
+            sources[name] = _validated(_source_class(name, table, path), table, path, "")
+        except InputError:
+            unreadable.append(table)
+    guarded = {
+        name: replace(each, source=each.source.model_copy(update={"token_env": ""}))
+        if any(_may_own_token(table, each.source) for table in unreadable)
+        else each
+        for name, each in projects.items()
+    }
+    note_shared_tokens(sources | {name: each.source for name, each in guarded.items()})
+    return guarded
+
+
+def _may_own_token(table: dict[str, Any], source: SourceSettings) -> bool:
+    """Whether the default token that `source` would send may be meant for the server of this unreadable table."""
+    if not isinstance(source, LiveSettings) or source.token_env is not None or source.is_home_of_default_token:
+        return False
+    if table.get("token_env", source.default_token_env) != source.default_token_env or source.realm in str(table):
+        return False
+    kind = table.get("source")
+    return kind == source.source or (str(kind) not in SOURCES and ("://" in str(table) or "repo" in table))
 
 
 def _broken(error: InputError, table: dict[str, Any]) -> BrokenProject:
@@ -210,14 +249,17 @@ def _broken(error: InputError, table: dict[str, Any]) -> BrokenProject:
     return BrokenProject(str(error), schedule, timezone)
 
 
-def _project(name: str, table: dict[str, Any], path: Path) -> ProjectConfig:
-    prefix = f"projects.{name}."
+def _source_class(name: str, table: dict[str, Any], path: Path) -> type[SourceSettings]:
     kind = table.get("source")
     if not isinstance(kind, str) or kind not in SOURCES:
         misspelt_key = "source" not in table and did_you_mean("source", table)
         hint = " Check the spelling of the key." if misspelt_key else did_you_mean(str(kind or ""), SOURCES)
-        raise InputError(f"{path}: {prefix}source must be one of {', '.join(map(repr, SOURCES))}.{hint}")
-    source = settings_class(kind)
+        raise InputError(f"{path}: projects.{name}.source must be one of {', '.join(map(repr, SOURCES))}.{hint}")
+    return settings_class(kind)
+
+
+def _project(name: str, table: dict[str, Any], path: Path) -> ProjectConfig:
+    prefix, source = f"projects.{name}.", _source_class(name, table, path)
     owners = (source, CountingRules, ReadinessSettings, Schedule, Retention)
     _refuse_unknown_keys(table, [key for owner in owners for key in owner.model_fields], path, prefix)
     return ProjectConfig(

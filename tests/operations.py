@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from bugcurve.config import load_config_leniently
 from bugcurve.steps.nightly import run_projects
 from bugcurve.storage import Database
+from bugcurve.storage.locks import project_lock_if_free
 from bugcurve.storage.schema import metadata
 from tests.workspaces import write_export
 
@@ -51,6 +52,11 @@ def run_steps(config_path, **options):
     config, opening = opened(config_path)
     with opening as database:
         return run_projects(config, database, config.names, **options)
+
+
+def is_project_locked(database, name):
+    with project_lock_if_free(database, name) as taken:
+        return not taken
 
 
 def query(config_path, sql):

@@ -18,6 +18,7 @@ def attach_run_summary(result: RunResult) -> None:
     blocks = [f"**Error** {_text(error)}" for error in result.errors]
     for outcome in result.projects:
         blocks.append(f"### {_text(summary.outcome_sentence(outcome))}")
+        blocks += map(_text, summary.first_lines(outcome))
         if outcome.forecasts:
             table = [summary.HEADERS, ["---"] * len(summary.HEADERS), *summary.verdict_rows(outcome)]
             blocks.append("\n".join(f"| {' | '.join(map(_text, row))} |" for row in table))

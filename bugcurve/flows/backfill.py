@@ -11,7 +11,7 @@ from prefect.states import Completed, Failed
 from bugcurve.errors import BugcurveError
 from bugcurve.flows.artifacts import attach_backfill_summary
 from bugcurve.flows.cluster import on_dask
-from bugcurve.flows.tasks import as_tasks, logged_progress, reported
+from bugcurve.flows.tasks import as_tasks, logged_progress, marked_alive, reported
 from bugcurve.steps.backfill import BackfillRequest, BackfillResult, backfill_and_publish
 from bugcurve.steps.summary import backfill_sentences
 from bugcurve.version import __version__
@@ -20,7 +20,7 @@ from bugcurve.workspace import Workspace
 _callers_workspace: ContextVar[Workspace] = ContextVar("workspace")
 
 
-@flow(name="bugcurve-backfill", version=__version__, persist_result=False)
+@flow(name="bugcurve-backfill", flow_run_name="{project} from {first_day}", version=__version__, persist_result=False)
 def backfill(
     config: str,
     project: str,
@@ -55,7 +55,7 @@ def backfill_by_hand(workspace: Workspace, project: str, request: BackfillReques
     return context.run(_by_hand, str(workspace.config.path), project, request, dask)
 
 
-@flow(name=backfill.name, version=__version__, persist_result=False)
+@flow(name=backfill.name, flow_run_name="{project} from {request.first}", version=__version__, persist_result=False)
 def _by_hand(config: str, project: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
     return _backfill(_workspace_of_caller(), project, request, dask)
 
@@ -67,6 +67,7 @@ def _workspace_of_caller() -> Workspace:
 
 def _backfill(workspace: Workspace, name: str, request: BackfillRequest, dask: str | None) -> BackfillResult:
     work = partial(backfill_and_publish, workspace.config, workspace.project(name), request, workspace.progress)
-    result = work(on_dask(dask)) if dask else as_tasks(workspace.progress)("backfill", name, work)
+    with marked_alive(workspace.database):
+        result = work(on_dask(dask)) if dask else as_tasks(workspace.progress)("backfill", name, work)
     attach_backfill_summary(result)
     return result

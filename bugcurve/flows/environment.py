@@ -44,8 +44,6 @@ def prefect_environment(config_path: Path) -> Iterator[Path]:
         if (proxies := getproxies_environment()) and proxies.get("no") != "*":
             # A proxy that is there for the trackers cannot reach a server on loopback.
             changes["no_proxy"] = f"{proxies.get('no', '')},127.0.0.1".lstrip(",")
-        if password := os.environ.get("PREFECT_SERVER_API_AUTH_STRING"):
-            changes["PREFECT_API_AUTH_STRING"] = os.environ.get("PREFECT_API_AUTH_STRING", password)
         with _changed(changes):
             yield home
 

@@ -8,10 +8,10 @@ from prefect.events.clients import get_events_client
 from prefect.runtime import flow_run
 
 from bugcurve.flows.names import slug
-from bugcurve.steps.announce import Change
+from bugcurve.steps.announce import Announcement
 
 
-def emit_changes(changes: Sequence[Change]) -> None:
+def emit_changes(changes: Sequence[Announcement]) -> None:
     """Returns once the server has them. `emit_event` would only queue them, and keep any failure to itself."""
     asyncio.run(_send([_event(change) for change in changes]))
 
@@ -22,7 +22,7 @@ async def _send(events: Sequence[Event]) -> None:
             await client.emit(event)
 
 
-def _event(change: Change) -> Event:
+def _event(change: Announcement) -> Event:
     resource_id, name = f"bugcurve.project.{slug(change.project)}", change.project
     labels = {"bugcurve.project": change.project}
     if "release" in change.details:

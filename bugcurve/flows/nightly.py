@@ -1,19 +1,33 @@
 """The flows that sync, bin, fit, forecast and publish: one for schedules, one for runs by hand."""
 
-from typing import Any
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any, cast
 
 from prefect import State, flow
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import FlowRun
+from prefect.context import FlowRunContext
 from prefect.states import Completed, Failed
 
+from bugcurve.config import Config, load_config_leniently
 from bugcurve.errors import BugcurveError, RunError
 from bugcurve.flows.artifacts import attach_run_summary
 from bugcurve.flows.events import emit_changes
-from bugcurve.flows.tasks import as_tasks, logged_progress, reported
+from bugcurve.flows.flow_runs import retry_run, run_name
+from bugcurve.flows.tasks import as_tasks, logged_progress, marked_alive, reported
+from bugcurve.progress import Progress
 from bugcurve.steps import summary
-from bugcurve.steps.nightly import RunResult, run_projects
+from bugcurve.steps.nightly import RunResult, open_for_runs, run_projects
+from bugcurve.storage import Database
 from bugcurve.storage.locks import project_turn
 from bugcurve.version import __version__
-from bugcurve.workspace import Workspace
+
+# Hourly for most of a day, which is what a first sync without a token can need.
+_RETRIES_AT_A_LIMIT = 20
+
+# Not a parameter, since it is `serve` that decides, and only as the run starts.
+publishes: ContextVar[bool] = ContextVar("publishes", default=True)
 
 
 @flow(name="bugcurve-nightly", version=__version__, persist_result=False)
@@ -24,36 +38,61 @@ def nightly(config: str, project: str) -> State[Any]:
         config: The path of bugcurve.toml. It is read anew for each run.
         project: A project in the config.
     """
+    progress = logged_progress()
     try:
+        loaded = load_config_leniently(config)
         with (
-            Workspace.open(config, logged_progress()) as workspace,
-            project_turn(workspace.database, project, workspace.progress) as is_next,
+            open_for_runs(loaded, loaded.chosen([project])) as database,
+            marked_alive(database),
+            project_turn(database, project, progress) as is_next,
         ):
+            _name_this_run(project, loaded.schedules[project][1])
             # Behind a sync of hours, waiting runs would take every process from the other projects.
             if not is_next:
                 return reported(Completed(name="Skipped", message=f"{project}: skipped, as another run is waiting."))
-            return reported(_final_state(_run(workspace, [project], is_heard=True)))
+            result = _run(loaded, database, [project], progress, is_heard=True)
     except BugcurveError as error:
         return reported(Failed(message=f"{project}: {error}"))
+    state, at = _final_state(result), result.projects[0].retry_at
+    if at and retry_run(*_this_run(), at, _RETRIES_AT_A_LIMIT):
+        state.message = f"{state.message} It will be tried again at {at:%H:%M} UTC."
+    return reported(state)
 
 
-def run_by_hand(workspace: Workspace, names: list[str], is_heard: bool) -> RunResult:
+def _this_run() -> tuple[SyncPrefectClient, FlowRun]:
+    context = FlowRunContext.get()
+    assert context
+    assert context.flow_run
+    return cast(SyncPrefectClient, context.client), context.flow_run
+
+
+def _name_this_run(project: str, timezone: str) -> None:
+    """Unless it has been named ahead of time."""
+    client, run = _this_run()
+    if not run.name.startswith(f"{project} "):
+        run.name = run_name(project, run.expected_start_time or datetime.now(UTC), timezone)
+        client.set_flow_run_name(run.id, run.name)
+
+
+def run_by_hand(loaded: Config, database: Database, names: list[str], progress: Progress, is_heard: bool) -> RunResult:
     results = []
+    name = run_name(names[0] if len(names) == 1 else f"{len(names)} projects", datetime.now(UTC), "UTC")
 
-    @flow(name="bugcurve-run", version=__version__, persist_result=False)
+    @flow(name="bugcurve-run", flow_run_name=lambda: name, version=__version__, persist_result=False)
     def run(config: str, projects: list[str]) -> State[Any]:
-        results.append(_run(workspace, projects, is_heard))
+        with marked_alive(database):
+            results.append(_run(loaded, database, projects, progress, is_heard))
         return _final_state(results[0])
 
-    state = run(str(workspace.config.path), names, return_state=True)
+    state = run(str(loaded.path), names, return_state=True)
     if not results:
         raise RunError(f"Prefect could not finish the run: {state.message}")
     return results[0]
 
 
-def _run(workspace: Workspace, names: list[str], is_heard: bool) -> RunResult:
-    progress, listener = workspace.progress, emit_changes if is_heard else None
-    result = run_projects(workspace.config, workspace.database, names, progress, as_tasks(progress), listener)
+def _run(config: Config, database: Database, names: list[str], progress: Progress, is_heard: bool) -> RunResult:
+    listener = emit_changes if is_heard else None
+    result = run_projects(config, database, names, progress, as_tasks(progress), listener, publishes.get())
     attach_run_summary(result)
     return result
 

@@ -75,8 +75,9 @@ class ProjectResults:
         return bool(self.health.failed_step) or self.is_stale or not self.current
 
     def _failure(self) -> Alert | None:
-        failure = self.health.failure
-        return failure and Alert("failing", f"The last {failure.step} of {self.name} failed", failure.message)
+        if not (failure := self.health.failure):
+            return None
+        return Alert("failing", f"The last {failure.step} of {self.name} failed", failure.message)
 
     def _age(self) -> Alert | None:
         if self.snapshot is None or not (self.snapshot.live or self.current):

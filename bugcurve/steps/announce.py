@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
+from bugcurve.forecast.documents import Forecast, Verdict, verdict_label
 from bugcurve.storage import Database, snapshots
 from bugcurve.storage.announcements import Announced, load_announced, save_announced
 from bugcurve.storage.forecasts import StoredForecast
@@ -11,14 +12,14 @@ from bugcurve.storage.locks import announcing_lock
 
 
 @dataclass(frozen=True)
-class Change:
+class Announcement:
     kind: Literal["verdict.changed", "data.stale"]
     project: str
     message: str
     details: dict[str, Any]
 
 
-Listener = Callable[[Sequence[Change]], None]
+Listener = Callable[[Sequence[Announcement]], None]
 
 
 def announce_changes(database: Database, projects: Sequence[str], listener: Listener | None) -> None:
@@ -51,25 +52,29 @@ def _announce(database: Database, project: str, listener: Listener | None) -> No
             save_announced(connection, project, known)
 
 
-def _flip(forecast: StoredForecast, previous: str) -> Change:
-    before, after = previous.replace("_", " "), forecast.verdict.replace("_", " ")
-    reasons = forecast.document["readiness"]["reasons"]
-    return Change(
+def _flip(forecast: StoredForecast, previous: str) -> Announcement:
+    readiness = Forecast.model_validate(forecast.document).readiness
+    before, after = (
+        verdict_label(cast(Verdict, each), forecast.stage, readiness.checks).lower()
+        for each in (previous, forecast.verdict)
+    )
+    return Announcement(
         "verdict.changed",
         forecast.project,
-        " ".join([f"{forecast.project} {forecast.release} went from {before} to {after}.", *reasons]),
+        " ".join([f"{forecast.project} {forecast.release} went from {before} to {after}.", *readiness.reasons]),
         {
             "release": forecast.release,
             "as_of": forecast.as_of.isoformat(),
             "previous": previous,
             "verdict": forecast.verdict,
             "probability": forecast.probability,
+            "rough_start_probability": forecast.rough_start_probability,
         },
     )
 
 
-def _gone_stale(snapshot: snapshots.ProjectSnapshot) -> Change:
-    return Change(
+def _gone_stale(snapshot: snapshots.ProjectSnapshot) -> Announcement:
+    return Announcement(
         "data.stale",
         snapshot.project,
         f"{snapshot.project} has had no complete sync since {snapshot.as_of}, so its verdicts are unknown. "

@@ -4,12 +4,12 @@ import pickle
 import zlib
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
 
 from bugcurve.config import Config
-from bugcurve.defects import project_notices
+from bugcurve.defects import project_warnings
 from bugcurve.errors import InputError, RunError
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice, Result
@@ -18,6 +18,7 @@ from bugcurve.steps.forecast import forecast_days
 from bugcurve.steps.project import Project
 from bugcurve.steps.publish import publish
 from bugcurve.steps.stored import as_stored, settings_of
+from bugcurve.steps.sync_events import read_old_history
 from bugcurve.storage import forecasts
 from bugcurve.storage.forecasts import StoredForecast
 from bugcurve.storage.runs import recorded_run
@@ -85,7 +86,9 @@ def backfill(
 ) -> BackfillResult:
     days = request.days(project)
     with recorded_run(project.database, project.name, "backfill", progress):
-        return fill_days(project, days, replace=request.replace, progress=progress, spread=spread)
+        warnings = read_old_history(project, progress)
+        result = fill_days(project, days, replace=request.replace, progress=progress, spread=spread)
+    return replace(result, warnings=[*warnings, *result.warnings])
 
 
 def fill_days(
@@ -107,7 +110,7 @@ def fill_days(
             forecasts.replace_days(connection, project.name, {day: fingerprints.on(day) for day in batch}, results)
         days_left, made = days_left - len(batch), made + len(results)
         progress(counter, len(days) - days_left, len(days))
-    warnings = [*observation.notices, *project_notices(observation.view(days[-1]))]
+    warnings = [*observation.notices, *project_warnings(observation.view(days[-1]))]
     return BackfillResult(
         project.name, days[0], days[-1], len(days), len(pending), len(done), len(issued), made, warnings
     )

@@ -1,14 +1,15 @@
 """A run: sync, count, forecast and store each project, whatever befalls the others; then publish once."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Protocol, TypeVar
 
 from bugcurve.config import Config
-from bugcurve.errors import InputError
+from bugcurve.connectors import RateLimitError
+from bugcurve.errors import BugcurveError, InputError, RunError
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress, silent
 from bugcurve.records import Notice, Result
@@ -27,6 +28,7 @@ from bugcurve.steps.snapshot import (
 )
 from bugcurve.steps.sync import SyncResult, sync
 from bugcurve.storage import Database
+from bugcurve.storage.failure_files import FailureFiles
 from bugcurve.storage.runs import error_text, record_failure, recorded_run
 
 T = TypeVar("T")
@@ -53,6 +55,7 @@ class ProjectOutcome:
     days_caught_up: int = 0
     warnings: list[Notice] = field(default_factory=list)
     forecasts: list[Forecast] = field(default_factory=list)
+    retry_at: datetime | None = None  # when the rate limit that failed the sync ends
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,31 @@ class RunResult(Result):
     projects: list[ProjectOutcome]
     errors: list[str]  # every one: the projects', then those of publishing and announcing
     report: Path | None  # unless publishing failed
+
+
+def retry_time(error: Exception) -> datetime | None:
+    return error.retry_at if isinstance(error, RateLimitError) else None
+
+
+@contextmanager
+def open_for_runs(config: Config, names: Sequence[str]) -> Iterator[Database]:
+    """If the database cannot be opened their runs have failed, which it learns once it can be."""
+    try:
+        database = Database(config.database, config.path.parent)
+    except RunError as error:
+        for name in names:
+            FailureFiles(config.path.parent, config.database).write(name, "run", str(error))
+        raise
+    with closing(database):
+        yield database
+
+
+def fail_runs(config: Config, database: Database, names: Sequence[str], error: Exception) -> None:
+    """For runs that could not be carried out at all, as when Prefect does not start."""
+    for name in names:
+        record_failure(database, name, error_text(error))
+    with suppress(BugcurveError):
+        publish(config, database)
 
 
 def run_projects(
@@ -117,7 +145,7 @@ class _ProjectRun:
                 if is_backtest_due(self._project):
                     self._step("backtest", lambda: store_backtest(self._project, self._progress))
         except Exception as error:
-            return replace(self._outcome, error=error_text(error))
+            return replace(self._outcome, error=error_text(error), retry_at=retry_time(error))
         return self._outcome
 
     def _step(self, step: str, work: Callable[[], T]) -> T:

@@ -5,10 +5,9 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from bugcurve.config import ProjectConfig
-from bugcurve.defects import Ledger, ProjectView
+from bugcurve.defects import ProjectData, ProjectView
 from bugcurve.errors import InputError
 from bugcurve.records import Notice, SourceFacts
-from bugcurve.reports.health import freshness as freshness
 from bugcurve.reports.health import last_day_observed
 from bugcurve.steps.fingerprint import Fingerprints
 from bugcurve.storage import Database, trackers
@@ -19,7 +18,7 @@ class Observation:
     """The stored data of a project, and how far it can be trusted to be complete."""
 
     project: str
-    ledger: Ledger
+    ledger: ProjectData
     live: bool
     synced_at: datetime  # when the last complete sync began
     observed_until: date
@@ -69,7 +68,7 @@ class Project:
         rules = self.config.rules
         observation = Observation(
             project=self.name,
-            ledger=Ledger(issues, releases, facts, rules, self.name),
+            ledger=ProjectData(issues, releases, facts, rules, self.name),
             live=self.config.source.live,
             synced_at=synced_at,
             observed_until=last_day_observed(self.config, facts, synced_at),

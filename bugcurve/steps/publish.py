@@ -7,7 +7,6 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 
 from bugcurve.config import Config
-from bugcurve.defects import Ledger
 from bugcurve.errors import InputError, RunError
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast
@@ -24,7 +23,7 @@ from bugcurve.reports.rendering import assets, edition
 from bugcurve.reports.surroundings import Surroundings, surroundings
 from bugcurve.reports.text import csv_text, file_name
 from bugcurve.steps.health import check_health
-from bugcurve.steps.project import Project
+from bugcurve.steps.project import Observation, Project
 from bugcurve.storage import Database, backtests, revisions, runs, snapshots, trackers, views
 from bugcurve.storage.locks import publishing_lock
 
@@ -132,14 +131,16 @@ class _ProjectOutputs:
         with self._database.reading() as connection:
             bins = views.release_bins(connection, self._name, forecast.release)
             history = views.release_history(connection, self._name, forecast.release)
-        ledger = self._ledger
-        around = surroundings(ledger.as_of(forecast.as_of), forecast.release) if ledger else Surroundings([], [])
+        around = Surroundings([], [])
+        if seen := self._observation:
+            view = seen.ledger.as_of(forecast.as_of, with_plans=forecast.as_of == seen.observed_until)
+            around = surroundings(view, forecast.release)
         backtest = self._backtest if current else None
         return ReleasePage(self._results, forecast, bool(current), stored.funnel, bins, history, around, backtest)
 
     @cached_property
-    def _ledger(self) -> Ledger | None:
+    def _observation(self) -> Observation | None:
         try:
-            return Project(self._settings, self._database).observation().ledger if self._settings else None
+            return Project(self._settings, self._database).observation() if self._settings else None
         except InputError:  # it now points at a source that has not been synced; the stored forecasts still stand
             return None

@@ -8,10 +8,16 @@ from bugcurve.config import ProjectConfig
 from bugcurve.storage import Database, runs
 
 
-def is_due(config: ProjectConfig, database: Database) -> bool:
-    """Whether the project has never had a good run, or its schedule has come round since the last."""
-    last = _last_good_run(config, database)
-    return last is None or _next_after(config, last) <= datetime.now(UTC)
+def is_due(config: ProjectConfig, database: Database, since_failure: bool = False) -> bool:
+    """Whether the project has never run, its last run failed, or its schedule has come round since.
+
+    With `since_failure`, a failed run counts like any other.
+    """
+    with database.reading() as connection:
+        last = runs.last_run(connection, config.name, "run")
+    if last is None or (last.outcome != "succeeded" and not since_failure):
+        return True
+    return _next_after(config, last.started) <= datetime.now(UTC)
 
 
 def missed_days(config: ProjectConfig, database: Database, before: date) -> list[date]:

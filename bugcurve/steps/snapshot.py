@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from itertools import accumulate
 from typing import Any, get_args
 
-from bugcurve.defects import BinSize, binned, count_release, current_releases, project_notices
+from bugcurve.defects import BinSize, binned, count_release, current_releases, project_warnings
 from bugcurve.forecast.documents import Forecast
 from bugcurve.progress import Progress
 from bugcurve.reports.health import days_allowed, freshness, outdated_at
@@ -27,10 +27,12 @@ class Counted:
     bins: list[StoredBin]
 
 
-def count_current_releases(project: Project) -> Counted:
+def count_current_releases(project: Project, names: Sequence[str] | None = None) -> Counted:
+    """Or the releases of these `names`."""
     view = project.observation().view()
     funnels, bins = {}, []
-    for release in current_releases(view, project.config.readiness.support_days):
+    current = current_releases(view, project.config.readiness.support_days)
+    for release in current if names is None else map(view.release, names):
         counts = count_release(project.name, view, release.name, "month").to_dict()
         funnels[release.name] = {key: value for key, value in counts.items() if key not in ("bin", "bins", "warnings")}
         for size in get_args(BinSize):
@@ -53,7 +55,7 @@ def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast],
         stale_after_days=days_allowed(project.config, observation.observed_until),
         outdated_at=outdated_at(project.config, observation.observed_until),
         made_at=now,
-        warnings=[*observation.notices, *project_notices(observation.view())],
+        warnings=[*observation.notices, *project_warnings(observation.view())],
     )
     stored = [as_stored(forecast, settings, now, backfilled=False) for forecast in made]
     releases = [ReleaseSnapshot(forecast=forecast, funnel=counted.funnels[forecast.release]) for forecast in stored]

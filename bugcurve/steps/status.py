@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from pathlib import Path
 from typing import get_args
 
-from bugcurve.config import Config, ProjectConfig
+from bugcurve.config import Config
 from bugcurve.records import Result
 from bugcurve.reports.health import State
 from bugcurve.steps.health import check_health
@@ -33,10 +32,6 @@ class ProjectStatus(Result):
     last_run: Run | None
     last_error: LastError | None
     stale_at: datetime | None  # when the stored forecasts go stale
-
-
-def project_status(config: ProjectConfig, database: Database) -> ProjectStatus:
-    return status_of(Config(Path(), "", Path(), {config.name: config}), database, config.name)
 
 
 def status_of(config: Config, database: Database, name: str) -> ProjectStatus:

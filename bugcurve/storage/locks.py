@@ -57,11 +57,6 @@ def project_lock_if_free(database: Database, name: str) -> AbstractContextManage
     return _attempt(database, _key("project", name))
 
 
-def is_project_locked(database: Database, name: str) -> bool:
-    with project_lock_if_free(database, name) as taken:
-        return not taken
-
-
 @contextmanager
 def flow_run_lock(database: Database, run_id: str) -> Iterator[bool]:
     """Held by the process that carries out a flow run. Yields whether it was free: if so, no process does."""

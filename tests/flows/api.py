@@ -10,13 +10,15 @@ from tests.operations import eventually
 @dataclass(frozen=True)
 class Api:
     url: str
+    password: str
 
     def post(self, path, **body):
         return self.request("POST", path, body).json()
 
     def request(self, method, path, body=None):
         def answer():
-            response = httpx.request(method, f"{self.url}{path}", json=body, timeout=60, trust_env=False)
+            login = tuple(self.password.split(":"))
+            response = httpx.request(method, f"{self.url}{path}", json=body, auth=login, timeout=60, trust_env=False)
             return response.status_code != 503 and response  # its SQLite is busy; Prefect's client tries again too
 
         return eventually(answer).raise_for_status()
@@ -28,10 +30,12 @@ class Api:
             each["parameters"].get("project"): each for each in found if each["parameters"]["config"] == str(config)
         }
 
-    def ended_runs(self, config):
-        ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
-        found = self.post("/flow_runs/filter", flow_runs=ended, sort="START_TIME_ASC")
+    def runs(self, config, *states):
+        found = self.post("/flow_runs/filter", flow_runs={"state": {"type": {"any_": states}}}, sort="START_TIME_ASC")
         return [each for each in found if each["parameters"].get("config") == str(config)]
+
+    def ended_runs(self, config):
+        return self.runs(config, "COMPLETED", "FAILED", "CRASHED")
 
     def summary(self, run):
         [artifact] = self.post("/artifacts/filter", artifacts={"flow_run_id": {"any_": [run["id"]]}})

@@ -30,8 +30,8 @@ def prefect_server(tmp_path_factory):
             for name, value in (BRISK | {"PREFECT_HOME": str(folder), "PREFECT_SERVER_UI_ENABLED": "false"}).items():
                 patch.setenv(name, value)
             with prefect_environment(folder / "bugcurve.toml") as home:
-                url = session.enter_context(lasting_server(home)).url
-        yield Api(url)
+                server = session.enter_context(lasting_server(home))
+        yield Api(server.url, server.password)
 
 
 @pytest.fixture(autouse=True)
@@ -43,6 +43,7 @@ def no_prefect_settings_from_the_shell(monkeypatch):
 @pytest.fixture
 def api(prefect_server, monkeypatch):
     monkeypatch.setenv("PREFECT_API_URL", prefect_server.url)
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", prefect_server.password)
     return prefect_server
 
 

@@ -118,11 +118,11 @@ def test_awkward_names_are_text_in_csv(awkward, kind):
         assert {row["release"] for row in table} == {"'=1+1" if name == "=1+1" else visible(name)}
 
 
-def test_the_badge_is_well_formed_and_names_the_newest_release(demo, awkward):
+def test_the_badge_is_well_formed_and_names_the_next_release(demo, awkward):
     def texts(path):
         return [node.text for node in ElementTree.parse(path).iterfind(".//{*}text")]
 
-    assert texts(demo / "simulated" / "badge.svg")[0] == "simulated 2.1.1"
+    assert texts(demo / "simulated" / "badge.svg")[0] == "simulated 3.0.0"
     label, message = texts(awkward / file_name(AWKWARD_PROJECT) / "badge.svg")
     assert label == f"{AWKWARD_PROJECT} longlonglonglonglonglon…"
     assert message == f"not ready · {days_ago(0)}"

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from bugcurve.storage import Database
-from bugcurve.storage.locks import is_project_locked, project_lock, project_turn, publishing_lock
+from bugcurve.storage.locks import project_lock, project_turn, publishing_lock
+from tests.operations import is_project_locked
 
 HOLD_FOR_EVER = """
 import pathlib, sys

@@ -3,7 +3,7 @@ import sqlalchemy as sa
 
 from bugcurve.errors import RunError
 from bugcurve.storage import runs
-from bugcurve.storage.locks import is_project_locked
+from tests.operations import is_project_locked
 
 
 def last(database, kind):

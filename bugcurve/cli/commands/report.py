@@ -1,5 +1,7 @@
+from contextlib import closing
+
 from bugcurve.cli import terminal
-from bugcurve.cli.options import ConfigOption, JsonOption, open_workspace
+from bugcurve.cli.options import ConfigOption, JsonOption
 
 
 def report(as_json: JsonOption = False, config: ConfigOption = None) -> None:
@@ -7,10 +9,14 @@ def report(as_json: JsonOption = False, config: ConfigOption = None) -> None:
 
     Example: bugcurve report
     """
+    from bugcurve.config import load_config_leniently
     from bugcurve.steps.publish import publish
+    from bugcurve.storage import Database
 
-    with open_workspace(config) as workspace:
-        result = publish(workspace.config, workspace.database, workspace.progress)
+    loaded = load_config_leniently(config)
+    with terminal.progress_on_stderr() as progress, closing(Database(loaded.database, loaded.path.parent)) as database:
+        result = publish(loaded, database, progress)
+    loaded.require_sound(loaded.names)
     for warning in result.warnings:
         terminal.warn(warning.message)
     if as_json:

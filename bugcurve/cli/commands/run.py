@@ -30,6 +30,8 @@ def print_result(result: "RunResult", as_json: bool = False) -> None:
     else:
         for outcome in result.projects:
             terminal.say(summary.outcome_sentence(outcome), "bold")
+            for line in summary.first_lines(outcome):
+                terminal.say(terminal.plain(line))
             if outcome.forecasts:
                 terminal.print_table(summary.HEADERS, summary.verdict_rows(outcome))
             terminal.say()
