@@ -116,9 +116,8 @@ def main(data):
         print(f"  {family:12}{summary(misses)}")
     print(f"Each family left out:    {summary(left_out)}")
     print(f"The product's weights:   {summary([*map(miss, versions)])}")
-    print(
-        f"  with {ENOUGH_BUGS} fixed bugs:     {summary([miss(each) for each in everything if each.fixed >= ENOUGH_BUGS])}"
-    )
+    much_fixed = [version for version in everything if version.fixed >= ENOUGH_BUGS]
+    print(f"  with {ENOUGH_BUGS} fixed bugs:     {summary([*map(miss, much_fixed)])}")
     unfixed = [
         version for family, issues, *rest in loaded for version in versions_of(family, without_fixes(issues), *rest)
     ]

@@ -13,6 +13,7 @@ import tomlkit
 from bugcurve.config import ProjectConfig, parse_config, read_config_text, write_config_text
 from bugcurve.connectors import SyncContext
 from bugcurve.connectors.addresses import project_from_url
+from bugcurve.connectors.live.tokens import choose_token
 from bugcurve.defects import ProjectData, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.progress import silent
@@ -67,21 +68,28 @@ def add_project(path: Path, sources: Sequence[str], name: str | None, settings: 
         table = _updated(document["projects"][name], table, settings)  # type: ignore[index]
         if not table:
             raise InputError(f"{path} already has another project named {name!r}. Choose a new name with --name.")
-    else:
-        document.setdefault("projects", tomlkit.table(is_super_table=True))[name] = table
-    project = parse_config(document.as_string(), path).project(name)
+
+    def with_table() -> ProjectConfig:
+        if name not in others:
+            document.setdefault("projects", tomlkit.table(is_super_table=True))[name] = table
+        return parse_config(document.as_string(), path).project(name)
+
+    project = with_table()
+    findings = []
+    if name not in others and (token := choose_token(project.source, [other.source for other in others.values()])):
+        table["token_env"], findings = token.token_env, [token.reason]
+        project = with_table()
     export = None if project.source.live else _read(project)
     choice = (
         Choice() if name in others else choose_for_issues(project, *export) if export else choose_for_tracker(project)
     )
     if choice.settings:
         table |= choice.settings
-        document["projects"][name] = table  # type: ignore[index]
-        project = parse_config(document.as_string(), path).project(name)
+        project = with_table()
     contents = export and _contents(project, *export)
     if document.as_string() != text:
         write_config_text(path, document.as_string())
-    return NewProject(name, path, table, contents, choice.findings)
+    return NewProject(name, path, table, contents, [*findings, *choice.findings])
 
 
 def _updated(stored: Any, table: dict[str, Any], given: Collection[str]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from bugcurve.records import Issue, Release
 Days = NDArray[np.int64]
 
 # Of the terms in `VersionEvents.evidence`. `python -m benchmarks.release_dates` fits and scores them.
-WEIGHTS = (1.3, -1.2, 1.9, -0.45)
+WEIGHTS = (1.5, -1.6, 2.1, -0.6)
 _NO_FIX = re.compile(r"dup|invalid|won.?t|reproduce|not.a|not.planned|reject|works.?for", re.IGNORECASE)
 _EVER = 100_000
 _QUIET_DAYS = 45  # with no fix, after which work on a version is over

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from heapq import nlargest
+from operator import attrgetter
 from pathlib import Path
 
 from bugcurve.connectors.base import Connector, Cursor, Page, SyncContext
@@ -17,16 +18,15 @@ from bugcurve.connectors.files.issues.columns import DATE_FIELDS, IssueLayout
 from bugcurve.connectors.files.issues.merging import merged, note_gaps
 from bugcurve.connectors.files.issues.releases import read_releases
 from bugcurve.connectors.files.issues.rows import IssueFile, table_issues
-from bugcurve.connectors.files.paths import issue_paths
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.settings import FileKeys
 from bugcurve.connectors.files.values.dates import DateColumns
-from bugcurve.connectors.files.vocabulary import folded
 from bugcurve.errors import InputError, did_you_mean
-from bugcurve.records import Issue, Release, SourceFacts
+from bugcurve.records import Release, SourceFacts
 
 _FIRST_ISSUE_WITHIN = timedelta(days=180)
 _SUSPICIOUS_SILENCE = timedelta(days=365)
+_opened = attrgetter("created")
 
 
 class FileSettings(FileKeys):
@@ -36,9 +36,7 @@ class FileSettings(FileKeys):
 
     def fingerprint(self, context: SyncContext) -> str:
         digest = hashlib.sha256(ascii((context.zone, self)).encode())
-        for path in filter(
-            None, [*issue_paths(self.issues, (self.releases, self.changes)), self.releases, self.changes]
-        ):
+        for path in filter(None, [*self.issue_paths(), self.releases, self.changes]):
             digest.update(ascii(path.name).encode() + hashlib.sha256(read_bytes(path)).digest())
         return digest.hexdigest()
 
@@ -55,7 +53,7 @@ class FileConnector(Connector):
         self._releases, release_headers = (
             read_releases(settings.releases, settings.columns, reading) if settings.releases else ([], ())
         )
-        files = self._issue_files(issue_paths(settings.issues, (settings.releases, settings.changes)))
+        files = self._issue_files(settings.issue_paths())
         self._issues = merged(files, reading)
         if settings.changes and self._issues:
             names = [release.name for release in self._releases]
@@ -72,14 +70,15 @@ class FileConnector(Connector):
         observed_until = self._observed_until()
         if not settings.releases and not self._releases:
             self._estimate_releases(observed_until)
+        repository = re.search(r"/([^/]+)/issues/\d+$", self._issues[0].url)
         self._facts = SourceFacts(
             names_versions=bool(versions),
             labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
             lists_releases=bool(self._releases),
             observed_until=observed_until,
             observed_from=self._observed_from(),
-            product=_repository(self._issues),
-            history_from=date.min if settings.changes else None,
+            product=repository[1] if repository else "",
+            history_from=date.min if settings.changes or all(file.has_history for file in files) else None,
             notices=reading.notices(),
         )
 
@@ -113,24 +112,9 @@ class FileConnector(Connector):
         for table in (file for file in opened if isinstance(file, Table)):
             layout.complete(table)
             dates[table.path] = DateColumns(table, DATE_FIELDS)
-        statuses = {
-            folded(status): status in settings.closed_statuses
-            for status in (*settings.open_statuses, *settings.closed_statuses)
-        }
-        names = [release.name for release in self._releases]
-        return [
-            file
-            if isinstance(file, IssueFile)
-            else table_issues(
-                file,
-                dates[file.path],
-                [*dates.values()],
-                zone=self._context.zone,
-                releases=names,
-                statuses=statuses,
-            )
-            for file in opened
-        ]
+        statuses = dict.fromkeys(settings.open_statuses, False) | dict.fromkeys(settings.closed_statuses, True)
+        given = self._context.zone, [release.name for release in self._releases], statuses
+        return [file if isinstance(file, IssueFile) else table_issues(file, dates, *given) for file in opened]
 
     def _refuse_missing_columns(self, headers: Sequence[str]) -> None:
         """One file may lack a column, since JIRA leaves out a list that none of its rows fills."""
@@ -184,12 +168,3 @@ class FileConnector(Connector):
                 "issue. If that date is a slip, the silence before it is not real: correct it, or set observed_until.",
             )
         return day
-
-
-def _repository(issues: Sequence[Issue]) -> str:
-    address = re.search(r"/([^/]+)/issues/\d+$", issues[0].url)
-    return address[1] if address else ""
-
-
-def _opened(issue: Issue) -> datetime:
-    return issue.created

@@ -1,6 +1,11 @@
 """The config keys of a project that is read from files."""
 
+import glob
+import os
+import re
+from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
@@ -10,9 +15,10 @@ from bugcurve.connectors.files.formats.encoding import known_encoding
 from bugcurve.connectors.files.values.date_text import order_of
 from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, RELEASE_HEADERS
 from bugcurve.days import as_day
-from bugcurve.errors import did_you_mean
+from bugcurve.errors import InputError, did_you_mean
 from bugcurve.settings import ConfigPath, Name, Names
 
+_WILDCARD = re.compile(r"[*?\[]")
 _FIELDS = [*ISSUE_HEADERS, *RELEASE_HEADERS]
 
 
@@ -72,3 +78,21 @@ class FileKeys(SourceSettings):
             hint = did_you_mean(name, _FIELDS) or f" The fields are: {', '.join(_FIELDS)}."
             raise ValueError(f"has no field {name!r}.{hint}")
         return {name: header.strip() for name, header in by_field.items()}
+
+    def issue_paths(self) -> list[Path]:
+        others = (self.releases, self.changes)
+        return [*dict.fromkeys(path for pattern in self.issues for path in _matches(pattern, others))]
+
+
+def _matches(pattern: Path, others: Sequence[Path | None]) -> list[Path]:
+    # Only the part that does not exist is a pattern: a real folder may have brackets in its name.
+    folder = next((parent for parent in (pattern, *pattern.parents) if os.path.exists(parent)), pattern)  # noqa: PTH110
+    rest = str(pattern.relative_to(folder))
+    if not _WILDCARD.search(rest):
+        return [pattern]
+    found = [folder / name for name in sorted(glob.glob(rest, root_dir=folder, recursive=True))]  # noqa: PTH207
+    # Excel keeps a lock file, ~$name, beside an open workbook.
+    files = [path for path in found if path.is_file() and path not in others and not path.name.startswith("~$")]
+    if not files:
+        raise InputError(f"No file matches {pattern}.")
+    return files

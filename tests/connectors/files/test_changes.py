@@ -1,3 +1,4 @@
+import json
 from datetime import UTC, date, datetime
 
 import pytest
@@ -59,3 +60,13 @@ def test_a_history_that_cannot_be_used_is_refused(load, save, text, cause):
 def test_a_pattern_for_the_issues_does_not_match_the_changes(save, tmp_path):
     save(ISSUES)
     assert len(read(tmp_path / "*.csv", changes=save(HEADER, "changes.csv")).issues) == 2
+
+
+def test_saved_jira_json_has_history_only_if_every_changelog_is_whole(load):
+    def saved(total):
+        items = [{"field": "priority", "fromString": "Major", "toString": "Blocker"}]
+        changelog = {"total": total, "histories": [{"created": "2024-02-01T00:00:00.000+0000", "items": items}]}
+        return load(json.dumps({"key": "A-1", "fields": {"created": "2024-01-01T00:00:00Z"}, "changelog": changelog}))
+
+    assert saved(1).each("changes") == [(Change("A-1", day(1), "priority", ("Major",), ("Blocker",)),)]
+    assert (saved(1).facts.history_from, saved(2).facts.history_from) == (date.min, None)

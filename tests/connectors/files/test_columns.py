@@ -8,6 +8,7 @@ import pytest
 
 from bugcurve.connectors.files import MissingColumnError, vocabulary
 from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, WORDS
+from bugcurve.errors import InputError
 
 
 def closing_days(found):
@@ -89,13 +90,18 @@ def test_each_column_that_was_known_by_its_values_is_named(load):
     [
         ("One,Other\n2024-05-01,2024-05-03\n2024-05-04,2024-05-02\n", ["One", "Other"]),
         ("Due,Updated\n2024-06-01,2024-05-03\n", ["Due"]),
-        ("Bug ID,Status,Changed\n1,NEW,2024-05-03\n", []),
+        ("Bug ID,Status,Changed,Project\n1,NEW,2024-05-03,20240101\n", []),
     ],
 )
 def test_a_date_that_comes_after_another_is_not_taken_for_the_opening(load, text, likely):
     with pytest.raises(MissingColumnError) as error:
         load(text)
     assert error.value.likely == likely
+
+
+def test_a_blank_opening_day_is_a_bad_row_and_no_reason_to_take_another_column(load):
+    with pytest.raises(InputError, match="line 2, column 'Logged': is empty"):
+        load("Logged,Touched\n,2024-05-03\n" + "2024-05-01,2024-05-03\n" * 10)
 
 
 def test_unknown_statuses_are_named_with_their_counts_and_rework_stays_open(load):

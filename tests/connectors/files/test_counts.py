@@ -57,6 +57,7 @@ def test_counts_by_number(counts, text, times, values, said):
     [
         ("date,count / 2024-01-04,1 / 2024-01-01,5 / 2024-01-02,3", (1, 1), [1, 2, 3, 4], [5, 3, 0, 1]),
         ("date,cumulative / 2024-01-01,5 / 2024-01-02,8 / 2024-01-05,9", (1, 1), [1, 2, 5], [5, 3, 1]),
+        ("date,number / 2024-01-01,5 / 2024-01-02,3", (1, 1), [1, 2], [5, 3]),
         ("week,bugs / 08/01/2024,5 / 15/01/2024,3", (1, 8), [7, 14], [5, 3]),
         ("week ending,bugs / 2024-01-14,5 / 2024-01-21,3", (1, 8), [7, 14], [5, 3]),
         ("week,bugs / 2024-W02,5 / 2024-W03,3", (1, 8), [7, 14], [5, 3]),
@@ -206,6 +207,7 @@ def test_impossible_packages_are_refused(save, text, message):
     [
         "id,created / 101,2024-01-01 / 105,2024-01-02",
         "Ref,What,Who,When / 101,slow,me,2024-01-01 10:00 / 105,crash,you,2024-01-02 11:00",
+        "Title,Status,Created,Total / slow,Open,2024-01-01,4 / crash,Done,2024-01-02,9",
         '[{"key": "A-1", "fields": {}}]',
     ],
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import Row
+from bugcurve.connectors.files.formats.table import Row
 from bugcurve.errors import InputError
 
 DELIMITERS = ",;\t|"

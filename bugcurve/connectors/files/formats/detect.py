@@ -9,14 +9,13 @@ from itertools import islice
 from pathlib import Path
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import Row, tidied
 from bugcurve.connectors.files.formats.delimited import delimited_rows, possible_delimiters
 from bugcurve.connectors.files.formats.encoding import decoded, read_bytes
 from bugcurve.connectors.files.formats.headers import Header, Layout
 from bugcurve.connectors.files.formats.rows import fill, without_empty
 from bugcurve.connectors.files.formats.saved_json import SavedJson, is_json, saved_json
 from bugcurve.connectors.files.formats.spaced import with_tabs
-from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.formats.table import Row, Table, tidied
 from bugcurve.connectors.files.formats.workbook import is_workbook, sheets_of
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.errors import InputError

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import SEPARATOR, Covered, Row, tidied
 from bugcurve.connectors.files.formats.headers import UNKNOWN, Layout, lead
-from bugcurve.connectors.files.formats.table import Column, Table, joined
+from bugcurve.connectors.files.formats.table import SEPARATOR, Column, Covered, Row, Table, joined, tidied
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.vocabulary import LIST_FIELDS
 

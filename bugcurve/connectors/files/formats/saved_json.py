@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import Number, tidied
 from bugcurve.connectors.files.formats.headers import Header, Layout
-from bugcurve.connectors.files.formats.table import BadCellError, Column, Table, joined
+from bugcurve.connectors.files.formats.table import BadCellError, Column, Number, Table, joined, tidied
 from bugcurve.connectors.files.reading import Reading, quoted
 from bugcurve.errors import InputError
 

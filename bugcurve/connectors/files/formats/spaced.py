@@ -17,9 +17,8 @@ def with_tabs(text: str, table: Table) -> str:
         return text
     lines = text.splitlines()
     filled = [at for at, line in enumerate(lines) if line.strip()]
-    first, *later = (
-        [*run] for is_data, run in groupby(filled, lambda at: bool(_NUMBERS.fullmatch(lines[at]))) if is_data
-    )
+    runs = groupby(filled, lambda at: bool(_NUMBERS.fullmatch(lines[at])))
+    first, *later = ([*run] for is_data, run in runs if is_data)
     above, rows = "\n".join(lines[: first[0]]), {at: lines[at].split() for at in first}
     width, names = max(map(len, rows.values())), _COLUMN_NAME.findall(above)
     if _CASRE_UNIT.fullmatch(above) and width in (3, 4) and all(_are_plain(cells, width) for cells in rows.values()):
@@ -30,11 +29,8 @@ def with_tabs(text: str, table: Table) -> str:
         if all(_THOUSANDS.fullmatch(lines[at]) for at in first):
             if not all(int(one[0]) < int(other[0]) for one, other in pairwise(rows.values())) or len(rows) < 3:
                 return text
-            fix = "If it marks thousands, remove it."
-            table.note(
-                "spaces",
-                f"the space in {lines[first[0]].strip()!r} was read as parting two columns. {fix}",
-            )
+            said = f"the space in {lines[first[0]].strip()!r} was read as parting two columns."
+            table.note("spaces", f"{said} If it marks thousands, remove it.")
         header = above.strip().rpartition("\n")[2].lstrip("# ")
         names = next((found for found in (header.split(), re.split(r"\s\s+|\t", header)) if len(found) == width), [])
         rows |= {at: lines[at].split() for at in filled if at > first[-1]}

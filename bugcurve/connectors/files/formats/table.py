@@ -1,15 +1,43 @@
 """A table of text cells by field, whatever file it came from, and the rows of it that were rejected."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from bugcurve.connectors.files.formats.cells import SEPARATOR, is_blank
 from bugcurve.connectors.files.reading import Reading, quoted
 from bugcurve.errors import InputError
 
 T = TypeVar("T")
+Row = tuple[int, list[str]]  # its line in the file, and its cells without surrounding space
+
+SEPARATOR = "\x1f"  # between values that the file itself kept apart
+
+# How scripts and people write an empty cell.
+_BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "none", "null", "\\n", "[]"))
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"|\'(\d[\d.]*)')  # the two ways to stop Excel from making a number
+
+
+# Cells are text. These mark what a workbook knew about one beyond its text.
+class Number(str):
+    """Stored as a number, so any trailing zeros are lost."""
+
+    __slots__ = ()
+
+
+class StoredDate(str):
+    """Stored as a date, and written here in ISO 8601."""
+
+    __slots__ = ()
+
+
+class Covered(str):
+    """Empty, because it is merged with the cell above."""
+
+    __slots__ = ()
 
 
 class BadCellError(Exception):
@@ -101,3 +129,20 @@ class Table:
 def joined(values: Iterable[str]) -> str:
     distinct = [*dict.fromkeys(filter(None, values))]
     return distinct[0] if len(distinct) == 1 else SEPARATOR.join(distinct)  # a lone cell keeps its mark
+
+
+def tidied(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ").strip()
+    if cell.startswith(("=", "'")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
+        return kept[1] or kept[2] or ""
+    return cell
+
+
+def is_blank(cell: str) -> bool:
+    return len(cell) <= 4 and cell.lower() in _BLANKS
+
+
+def mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return 2 * sum(map(test, filled)) > len(filled)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import Covered, Number, Row, StoredDate
+from bugcurve.connectors.files.formats.table import Covered, Number, Row, StoredDate
 from bugcurve.errors import InputError
 
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')

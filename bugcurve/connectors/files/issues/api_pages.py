@@ -10,6 +10,7 @@ from bugcurve.connectors.files.issues.rows import ALL_BUGS, FUTURE, IssueFile, l
 from bugcurve.connectors.files.values.dates import OUTSIDE_SPAN, is_date, is_within_span
 from bugcurve.connectors.github import payloads as github
 from bugcurve.connectors.jira import payloads as jira
+from bugcurve.connectors.jira.changelog import is_whole
 from bugcurve.records import Issue, Release
 
 _RELEASE_DAY = re.compile(r"(?:19[7-9]|20\d)\d-\d\d-\d\d", re.ASCII)
@@ -26,6 +27,7 @@ def api_issues(saved: SavedJson) -> IssueFile | None:
     if from_jira:
         records = [saved.records[number - 1]["fields"] for number, _ in issues]
         found.releases = _releases_named(records)
+        found.has_history = all(map(is_whole, saved.records))
         if not any("issuetype" in record for record in records):
             found.issues = [(number, replace(issue, type="Bug")) for number, issue in issues]
             saved.reading.note("no_types", ALL_BUGS.format(""), saved.path)

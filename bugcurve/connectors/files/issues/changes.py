@@ -1,6 +1,6 @@
 """A file of the issues' history: a row for each change of a field."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import tzinfo
@@ -9,9 +9,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import cast
 
-from bugcurve.connectors.files.formats.cells import is_blank
 from bugcurve.connectors.files.formats.detect import open_table
 from bugcurve.connectors.files.formats.headers import Header, Layout
+from bugcurve.connectors.files.formats.table import is_blank
 from bugcurve.connectors.files.issues.rows import issue_key, zoned
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.values.dates import DateColumns
@@ -46,24 +46,17 @@ def with_changes(
     @cache
     def values(field: str, cell: str) -> tuple[str, ...]:
         parts = [part.strip() for part in (cell.split(";") if field in LIST_FIELDS else [cell])]
-        kept = [
-            part
-            for part in parts
-            if not is_blank(part) and (field != "resolution" or folded(part) not in WORDS["no_resolution"])
-        ]
+        nothing = WORDS["no_resolution"] if field == "resolution" else ()
+        kept = [part for part in parts if not is_blank(part) and folded(part) not in nothing]
         return tuple(listed_name(part) or part for part in kept) if field.endswith("versions") else tuple(kept)
 
     changes = defaultdict(list)
-    other_fields: Counter[str] = Counter()
     other_issues = 0
-    for row, (typed, at, name, old, new) in enumerate(
-        zip(keys, times, names, table.texts("from"), table.texts("to"), strict=True)
-    ):
-        if row in table.rejected or not (typed and at and name):
+    rows = zip(keys, times, names, table.texts("from"), table.texts("to"), strict=True)
+    for row, (typed, at, name, old, new) in enumerate(rows):
+        if row in table.rejected or not (typed and at and name) or field_of[name] not in _FIELDS:
             continue
-        if field_of[name] not in _FIELDS:
-            other_fields[name] += 1
-        elif key := known.get(issue_key(typed.removeprefix("#")).upper()):
+        if key := known.get(issue_key(typed.removeprefix("#")).upper()):
             field = cast(ChangedField, field_of[name].replace("milestone", "fix_versions"))
             changes[key].append(Change(key, at, field, values(field, old), values(field, new)))
         else:
@@ -72,13 +65,7 @@ def with_changes(
         raise table.error(0, "key", "no change is of an issue in the export. Write the keys as the export does.")
     if other_issues:
         table.note("changes_ignored", f"left out {counted(other_issues, 'change')} of issues that the export lacks.")
-    if other_fields:
-        table.note(
-            "changes_ignored", f"left out the changes of {listed(map(quoted, other_fields))}, which no count uses."
-        )
-    return [
-        replace(issue, changes=tuple(sorted(changes[issue.key], key=attrgetter("at"))))
-        if issue.key in changes
-        else issue
-        for issue in issues
-    ]
+    if other_fields := listed(quoted(name) for name in sorted(field_of) if field_of[name] not in _FIELDS):
+        table.note("changes_ignored", f"left out the changes of {other_fields}, which no count uses.")
+    in_order = {key: tuple(sorted(own, key=attrgetter("at"))) for key, own in changes.items()}
+    return [replace(issue, changes=in_order[issue.key]) if issue.key in in_order else issue for issue in issues]

@@ -1,13 +1,13 @@
 """Which column of an export holds which field: by its header, or failing that by its values."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from bugcurve.connectors.files.formats.cells import is_blank
 from bugcurve.connectors.files.formats.headers import UNKNOWN, Header, Layout, Rows, shown_headers
-from bugcurve.connectors.files.formats.table import Column, Table
+from bugcurve.connectors.files.formats.table import Column, Table, is_blank, mostly
 from bugcurve.connectors.files.values.dates import DateColumns, is_date
 from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, NO, VAGUE_HEADERS, WORDS, YES, folded
 from bugcurve.errors import InputError
@@ -20,6 +20,8 @@ _TELLING_VALUES = {
     "type": WORDS["types"],
     "priority": WORDS["priorities"],
 }
+# Linear has Completed and Canceled, and Mantis has Fixed in Version and Target Version.
+_IN_TWO_COLUMNS = {"resolved", "fix_versions"}
 _JIRA_KEY = re.compile(r"[A-Z][A-Z0-9_]*-\d+")
 _MOST_UNKNOWN_COLUMNS = 60
 
@@ -27,9 +29,7 @@ _MOST_UNKNOWN_COLUMNS = 60
 class MissingColumnError(InputError):
     def __init__(self, path: Path, headers: Sequence[str], likely: Sequence[str]) -> None:
         self.likely = likely
-        choices = (
-            f"These hold dates: {shown_headers(likely)}" if likely else f"Its columns are {shown_headers(headers)}"
-        )
+        choices = f"{'These hold dates:' if likely else 'Its columns are'} {shown_headers(likely or headers)}"
         fix = "Name the right one" if likely else "Export the day on which each issue was opened, or name its column"
         super().__init__(
             f"{path} has no column for created. {choices}. {fix} with --column created=HEADER, "
@@ -55,10 +55,7 @@ class IssueLayout(Layout):
             found.pop("description", None)  # it is long, and read only for the versions that it names
         taken = {at for positions in found.values() for at in positions}
         rest = self.fields([name * (at not in taken) for at, name in enumerate(names)])
-        # Linear has Completed and Canceled, and Mantis has Fixed in Version and Target Version.
-        found |= {
-            f"other {name}": rest[name] for name in {"resolved", "fix_versions"} - {*self._chosen} if name in rest
-        }
+        found |= {f"other {name}": rest[name] for name in _IN_TWO_COLUMNS & rest.keys() - {*self._chosen}}
         if "created" not in found or not (found.keys() >= {"type", "status"} or is_from_github(names)):
             unknown = [at for at, name in enumerate(names) if name and at not in taken and not self.fields([name])]
             found |= {f"{UNKNOWN}{names[at]}": [at] for at in unknown[:_MOST_UNKNOWN_COLUMNS]}
@@ -76,7 +73,7 @@ class IssueLayout(Layout):
 
     def complete(self, table: Table) -> None:
         """Settle the columns that the headers alone do not."""
-        for name in ("resolved", "fix_versions"):
+        for name in _IN_TWO_COLUMNS:
             other = table.columns.pop(f"other {name}", None)
             for row, cell in enumerate(other.cells if other else ()):
                 if is_blank(table.columns[name].cells[row]) and (name != "resolved" or is_date(cell)):
@@ -88,31 +85,29 @@ class IssueLayout(Layout):
         for name, column in table.columns.items():
             if name in ISSUE_HEADERS and name not in self._chosen and folded(column.header) in VAGUE_HEADERS:
                 _note_guess(table, name)
+        values = {at: Counter(table.cells(at)) for at in _unknown(table)}
         for name, known in _TELLING_VALUES.items():
-            shares = {at: sum(folded(cell) in known for cell in table.cells(at)) for at in _unknown(table)}
-            self._take(
-                table, name, sorted((at for at in shares if 2 * shares[at] > len(table)), key=lambda at: -shares[at])
-            )
+            rows = Counter({at: sum(n for v, n in values[at].items() if folded(v) in known) for at in _unknown(table)})
+            self._take(table, name, [at for at, count in rows.most_common(1) if 2 * count > len(table)])
         if len(table) and "created" not in table:
             self._take(table, "key", [at for at in _unknown(table) if _holds_keys(table.cells(at))])
             self._guess_dates(table)
 
     def _guess_dates(self, table: Table) -> None:
         """An issue is opened before all else. It always has a last update, and a resolved date only once closed."""
-        dated = [at for at in _unknown(table) if {is_date(c) for c in table.cells(at) if not is_blank(c)} == {True}]
+        dated = [at for at in _unknown(table) if mostly(table.cells(at), lambda c: not c.isdigit() and is_date(c))]
         names = [*dated, *(name for name in DATE_FIELDS if name in table)]
         columns = DateColumns(table, names)
         days = {name: [moment and moment.date() for moment in columns.read(name)] for name in names}
-        full = [at for at in dated if all(days[at][row] for row in table.good_rows())]
+        full = [at for at in dated if sum(map(bool, days[at])) >= 0.9 * len(table)]  # a blank may be a slip
         self._take(table, "created", [at for at in full if all(_never_after(days[at], days[n]) for n in names)])
         if "created" not in table:
             raise MissingColumnError(table.path, table.headers, [table.columns[at].header for at in full or dated])
         is_closed = [folded(cell) in WORDS["closed_statuses"] for cell in table.cells("status")]
-        partial = [
-            at for at in dated if at not in full and ("status" not in table or [*map(bool, days[at])] == is_closed)
-        ]
-        self._take(table, "resolved", partial if len(partial) == 1 else [])
-        self._take(table, "updated", [at for at in full if at in table])
+        partial = [at for at in dated if at in table and not all(days[at])]
+        closings = [at for at in partial if not any(is_closed) or [*map(bool, days[at])] == is_closed]
+        self._take(table, "resolved", closings if len(closings) == 1 else [])
+        self._take(table, "updated", [at for at in dated if at in table and all(days[at])])
 
     def _take(self, table: Table, name: str, candidates: Sequence[str]) -> None:
         if candidates and name not in table and name not in self._chosen:

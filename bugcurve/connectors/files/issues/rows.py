@@ -30,21 +30,19 @@ class IssueFile:
     labels_declare_bugs: bool
     headers: Sequence[str] = ()
     releases: list[Release] = field(default_factory=list)  # JIRA's JSON describes the versions that it names
+    has_history: bool = False
 
 
 def table_issues(
     table: Table,
-    dates: DateColumns,
-    siblings: Sequence[DateColumns],
-    *,
+    dates: Mapping[Path, DateColumns],
     zone: tzinfo,
     releases: Collection[str],
     statuses: Mapping[str, bool],
 ) -> IssueFile:
-    times = {
-        name: zoned(table, dates.read(name, required=name == "created", siblings=siblings), zone)
-        for name in DATE_FIELDS
-    }
+    """`dates` has those of all the project's tables, since one may show how the others write them."""
+    own, siblings = dates[table.path], [*dates.values()]
+    times = {n: zoned(table, own.read(n, required=n == "created", siblings=siblings), zone) for n in DATE_FIELDS}
     latest = latest_opening()
     for row, opened in enumerate(times["created"]):
         if opened and opened > latest:
@@ -53,10 +51,8 @@ def table_issues(
     from_github = is_from_github(table.headers)
     keys = [issue_key(text, from_github) for text in table.texts("key")]
     texts = {name: table.texts(name) for name in ("status", "url", "milestone")}
-    texts |= {
-        "type": _types(table, from_github),
-        "priority": table.texts("priority" if "priority" in table else "severity"),
-    }
+    texts |= {"type": _types(table, from_github)}
+    texts |= {"priority": table.texts("priority" if "priority" in table else "severity")}
     texts |= {"resolution": resolutions(table), "title": [*map(str, table.cells("title"))]}
     lists = {name: read_lists(table, name) for name in ("labels", "components")}
     lists |= {name: read_versions(table, name, releases) for name in ("affects_versions", "fix_versions")}
@@ -64,7 +60,9 @@ def table_issues(
         if severity and folded(severity) in WORDS["blocking_severities"]:
             lists["labels"][row] += ("severity: blocker",)  # as a label, it leaves the priority as it is
     if "description" in table:
-        lists["version_clues"] = _version_clues(table)
+        from bugcurve.defects.reported import version_clues  # slow to import
+
+        lists["version_clues"] = [*map(version_clues, table.cells("description"), texts["title"])]
     is_pull_request = _pull_requests(table, keys, from_github)
     columns = {"key": keys, "id": keys, "created": times["created"], "updated": times["updated"], "closed": closed}
     columns |= texts | lists
@@ -123,9 +121,3 @@ def _types(table: Table, from_github: bool) -> list[str]:
         fix = 'If every issue is a bug, set columns = { labels = "" }.'
         table.note("no_types", f"there is no type column, so labels decide which issues are bugs. {fix}")
     return table.texts("type")
-
-
-def _version_clues(table: Table) -> list[tuple[str, ...]]:
-    from bugcurve.defects.reported import version_clues  # slow to import
-
-    return [*map(version_clues, table.cells("description"), table.cells("title"))]

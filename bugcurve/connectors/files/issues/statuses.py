@@ -45,6 +45,7 @@ def _are_closed(table: Table, resolved: Sequence[datetime | None], declared: Map
     """A known status outranks a resolution and its date, which a reopened issue can keep."""
     statuses = table.texts("status")
     pairs = [*zip(map(folded, statuses), map(folded, table.texts("status_category")), strict=True)]
+    declared = {folded(status): is_closed for status, is_closed in declared.items()}
     meaning = {(s, c): declared.get(s, _BY_CATEGORY.get(c, _IS_CLOSED.get(s))) for s, c in {*pairs}}
     states = [meaning[pair] for pair in pairs]
     unknown = [row for row, state in enumerate(states) if state is None]

@@ -92,16 +92,15 @@ class _SeriesLayout(Layout):
         super().check(header, path)
 
     def _holds_issues(self, header: Header) -> bool:
-        if self.fields(header.names).keys() & _MEASURES:
-            return False
-        fields = _ISSUES.fields(header.names).keys()
+        own = self.fields(header.names).keys()
+        fields = _ISSUES.fields([name for name in header.names if folded(name) != "number"]).keys()  # may be a count
+        if own & _MEASURES:
+            return "chosen" not in own and fields >= {"created", "title", "status"}
         if "fields" in header.names or (len(fields) > 1 and fields & {"key", "status", "title", "resolution"}):
             return True  # JIRA's JSON keeps all but the key in "fields"
         dates = [cell for cell in header.first_row if is_date(cell) and not is_number(cell)]
         texts = sum(bool(cell) and not is_number(cell) for cell in header.first_row) - len(dates)
-        return texts > 1 and (
-            len(dates) > ("start" in self.fields(header.names)) + 1 or any(":" in cell for cell in dates)
-        )
+        return texts > 1 and (len(dates) > 1 + ("start" in own) or any(":" in cell for cell in dates))
 
     def check_size(self, rows: int, path: Path) -> None:
         if rows > limits.MAX_BINS:
@@ -137,9 +136,8 @@ def open_series(path: Path | str, known: Mapping[str, Sequence[str]], **options:
             raise InputError(f"{flag} {error}.") from None
     if reading.decimal not in (None, ".", ","):
         raise InputError("--decimal must be a point or a comma.")
-    table = open_table(
-        Path(path).expanduser(), _SeriesLayout(known, options.get("column")), reading, options.get("sheet")
-    )
+    layout = _SeriesLayout(known, options.get("column"))
+    table = open_table(Path(path).expanduser(), layout, reading, options.get("sheet"))
     if not len(table):
         raise InputError(f"{path} holds no rows. It needs a time and a count on each, or one gap between failures.")
     table.columns = {name: column for name, column in table.columns.items() if _is_used(name, column)}

@@ -9,12 +9,11 @@ from math import isfinite
 from pathlib import Path
 from typing import Literal, Unpack, get_args
 
-from bugcurve.connectors.files.formats.cells import is_blank
 from bugcurve.connectors.files.formats.headers import UNKNOWN, shown_headers
-from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.formats.table import Table, is_blank, mostly
 from bugcurve.connectors.files.reading import listed
 from bugcurve.connectors.files.series.columns import SeriesOptions, open_series
-from bugcurve.connectors.files.series.time_axis import holds_days, mostly, read_axis
+from bugcurve.connectors.files.series.time_axis import holds_days, read_axis
 from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.numbers import is_number, read_numbers
 from bugcurve.connectors.files.vocabulary import SERIES_HEADERS, folded

@@ -1,7 +1,7 @@
 """The time axis of a table of counts: numbers, dates or plain labels."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,8 +9,7 @@ from itertools import pairwise
 from math import isclose
 from statistics import median_low
 
-from bugcurve.connectors.files.formats.cells import is_blank
-from bugcurve.connectors.files.formats.table import Table
+from bugcurve.connectors.files.formats.table import Table, mostly
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.values.date_text import from_number, full_year, month_number
 from bugcurve.connectors.files.values.dates import DateColumns, is_date
@@ -34,11 +33,6 @@ class Axis:
     description: str
     starts: list[float] | None = None  # if a row covers a period of its own, not all the time since the last row
     first_day: date | None = None
-
-
-def mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
-    filled = [cell for cell in cells if not is_blank(cell)]
-    return 2 * sum(map(test, filled)) > len(filled)
 
 
 def holds_days(table: Table, name: str) -> bool:

@@ -1,5 +1,6 @@
 """What one written date could mean. Which meaning holds is settled for a whole column, in `dates`."""
 
+import calendar
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
@@ -22,20 +23,6 @@ _CLOCK = re.compile(
     r"(?: \([^()]*\))?",  # JavaScript adds the zone's name
     re.IGNORECASE,
 )
-_MONTHS: tuple[str, ...] = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-)
-_MONTHS += ("november", "december")
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _FILLERS = WORDS["date_fillers"] | WORDS["morning"] | WORDS["afternoon"]
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _FORMAT_PART = re.compile(r"(?P<d>%-?[de]|\b[dD]{1,2}\b)|(?P<m>%-?[mbB]|(?<![%:])\b(?:M+|m+)\b)|(?P<y>%[yY]|\b[yY]+\b)")
@@ -101,7 +88,7 @@ def readings(day_text: str) -> dict[Order, date]:
 
 
 def _is_weekday(name: str) -> bool:
-    return name[:3] in _WEEKDAYS or any(known.startswith(name) for known in calendar_names("days"))
+    return name[:3].title() in calendar.day_abbr[:] or any(known.startswith(name) for known in calendar_names("days"))
 
 
 @lru_cache(maxsize=1024)
@@ -109,7 +96,7 @@ def month_number(name: str) -> int | None:
     """From a name or any start of one that fits a single month."""
     if not name.isalpha() or (len(name) < 3 and name.isascii()):
         return None
-    months = {number for number, known in enumerate(_MONTHS, 1) if known.startswith(name)}
+    months = {number for number, known in enumerate(calendar.month_name) if known.lower().startswith(name)}
     if not months:
         names = calendar_names("months") | {"mrz": {3}, "maerz": {3}, "janner": {1}, "setiembre": {9}}
         months = names.get(name) or {number for known in names if known.startswith(name) for number in names[known]}

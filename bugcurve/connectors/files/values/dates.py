@@ -6,8 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, time
 
 from bugcurve.connectors.files import limits
-from bugcurve.connectors.files.formats.cells import StoredDate
-from bugcurve.connectors.files.formats.table import BadCellError, Table
+from bugcurve.connectors.files.formats.table import BadCellError, StoredDate, Table
 from bugcurve.connectors.files.reading import quoted
 from bugcurve.connectors.files.values.date_text import Order, from_number, order_of, readings, split_clock
 from bugcurve.errors import InputError

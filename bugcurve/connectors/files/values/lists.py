@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from functools import cache
 
-from bugcurve.connectors.files.formats.cells import SEPARATOR, Number, StoredDate, is_blank
-from bugcurve.connectors.files.formats.table import BadCellError, Table
+from bugcurve.connectors.files.formats.table import SEPARATOR, BadCellError, Number, StoredDate, Table, is_blank
 from bugcurve.connectors.files.reading import listed, quoted
 from bugcurve.connectors.files.vocabulary import WORDS, folded
 

@@ -5,8 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from bugcurve.connectors.files.formats.cells import Number
-from bugcurve.connectors.files.formats.table import BadCellError, Table
+from bugcurve.connectors.files.formats.table import BadCellError, Number, Table
 from bugcurve.connectors.files.reading import quoted
 
 
