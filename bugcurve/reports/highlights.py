@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from bugcurve.defects.versions import parse_version
+from bugcurve.defects.versions import line_of, parse_version
 from bugcurve.forecast.documents import Forecast
 from bugcurve.forecast.predict.precedents import is_patch
 from bugcurve.reports import words
 from bugcurve.wording import counted
 
 _MOST_NAMED = 3
+_A_COUPLE = 2
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def highlights(forecasts: Sequence[Forecast]) -> Highlights:
     coming = [each for each in coming if not any(_must_ship_before(other, each) for other in coming)]
     shipped = [each for each in own if each.stage == "released"]
     finals = sorted([each for each in shipped if _is_final(each)] or shipped, key=_height, reverse=True)
-    settled = next((each for each in finals if each.readiness.verdict == "ready"), None)
+    settled = next((each for at, each in enumerate(finals) if _has_settled(each, finals[:at])), None)
     newer = finals[: finals.index(settled)] if settled else finals
     return Highlights(min(coming, key=_nearness, default=None), settled, newer)
 
@@ -54,7 +55,7 @@ def in_reading_order(oldest_first: Sequence[Forecast]) -> list[Forecast]:
     def group(forecast: Forecast) -> int:
         return 2 if forecast.stage == "released" else int(forecast.readiness.verdict == "unknown")
 
-    return sorted(reversed(oldest_first), key=group)
+    return sorted(oldest_first[::-1], key=group)
 
 
 def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
@@ -64,6 +65,13 @@ def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
     for product, each in zip(products, forecasts, strict=True):
         bugs[product] += each.found
     return [each for product, each in zip(products, forecasts, strict=True) if product == bugs.most_common(1)[0][0]]
+
+
+def _has_settled(forecast: Forecast, higher: Sequence[Forecast]) -> bool:
+    """A version goes quiet when its users move to its next patch. If that one draws bugs, the line has not settled."""
+    patches = (each for each in higher if line_of(each.release) == line_of(forecast.release))
+    is_busy = any(each.last_30_days > _A_COUPLE for each in patches)
+    return forecast.readiness.verdict == "ready" and not is_busy
 
 
 def _is_final(forecast: Forecast) -> bool:
@@ -102,6 +110,8 @@ def _prospect(forecast: Forecast) -> str:
     readiness = forecast.readiness
     if readiness.verdict == "unknown":
         return "cannot be judged yet"
+    if readiness.verdict == "ready":
+        return "is quiet, but its later patches are not"
     if readiness.failing == ("blockers",):
         return "has an open blocker"
     return f"should settle around {readiness.ready_date.median}" if readiness.ready_date else "has no date in sight"

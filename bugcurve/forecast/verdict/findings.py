@@ -25,6 +25,7 @@ class Findings:
     probability_of: str | None = None
     when: timing.Timing | None = None  # None where no date can be forecast
     shipping: Shipping | None = None
+    has_defaults: bool = False  # there are enough earlier releases to take targets from
 
 
 def findings_for(
@@ -85,7 +86,7 @@ def _can_it_ship(
         return Findings(tuple(made), when=when, shipping=shipping)
     claim = f"at most {counted(int(rate.target), 'new bug')}" if rate.target else "no new bugs"
     probability = _rounded_down(distribution.chance_of_at_most(rate.target, MONTH))
-    return Findings(tuple(made), probability, f"the next {MONTH} days bring {claim}", when, shipping)
+    return Findings(tuple(made), probability, f"the next {MONTH} days bring {claim}", when, shipping, usual is not None)
 
 
 def _start(
@@ -116,7 +117,7 @@ def _when(
         return None
     work = timing.work_done(view, release, settings)
     rate, backlog, tested = (made[name].target for name in ("rate", "backlog", "tested"))
-    if rate is not None and backlog is not None and tested is not None and release.found >= LEAST_BUGS:
+    if rate is not None and tested is not None and release.found >= LEAST_BUGS:
         targets = Targets(int(rate), backlog, int(tested))
         return work * timing.targets_met(view, release, distribution, targets, made["rate"].figure)
     return work if work.chance_by(0) < 1 else None

@@ -79,7 +79,7 @@ def _too_little_data(release: ReleaseView, findings: Findings, failed: list[Chec
         return f"too little data, with {days} of use where being settled needs over {MONTH}" if is_early else None
     made = {check.name: check for check in findings.checks}
     targets = [made[name] for name in ("rate", "backlog", "tested")]
-    unset = [check.setting for check in targets if check.passed is None]
+    unset = [check.setting for check in targets if check.passed is None and not findings.has_defaults]
     if unset and (findings.probability is None or not failed):
         needed = f"{LEAST_RELEASES} are needed, each with {LEAST_BUGS} bugs before it shipped"
         return f"too few earlier releases to take targets from ({needed}); set {', '.join(unset)} in the config"

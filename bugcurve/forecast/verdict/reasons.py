@@ -1,8 +1,10 @@
 """A verdict in words: its headline, and its reasons with the main one first."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from bugcurve.defects import ProjectView, ReleaseView
+from bugcurve.defects.versions import line_of
 from bugcurve.forecast.documents import CHECK_ORDER, Check, ReadyDate, Trend, verdict_label
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
 from bugcurve.forecast.verdict.checks import start_sentences
@@ -20,7 +22,7 @@ Words = tuple[str, list[str]]
 
 class Reasons:
     def __init__(self, view: ProjectView, release: ReleaseView, findings: Findings, trend: Trend) -> None:
-        self._release, self._findings, self._trend = release, findings, trend
+        self._view, self._release, self._findings, self._trend = view, release, findings, trend
         self._checks = {check.name: check for check in _in_order(findings.checks)}
         self._marks_blockers = bool(view.bugs.blocker.any())
         self._lately = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
@@ -39,6 +41,8 @@ class Reasons:
         label = verdict_label("ready", self._release.stage, self._findings.checks)
         reasons = [*self._start, *(check.summary for check in self._checks.values()), sentence(self._recent)]
         if self._release.stage == "released":
+            if patch := _latest_patch(self._view, self._release.name):
+                reasons.append(f"{patch} has replaced it, so it may be quiet only because its users have moved on.")
             return f"{label}: it has settled, with {self._recent}.", reasons
         if "planned_work" in self._checks and self._checks["planned_work"].passed is None:
             reasons.append("With no planned work in sight, this does not say that it is finished.")
@@ -96,6 +100,12 @@ class Reasons:
                 return f"{percent(figure)} of its bugs still open, against a limit of {percent(target)}"
             case "tested":
                 return f"only {figure:,.0f} bugs found, where {target:,.0f} would show it has been tested"
+
+
+def _latest_patch(view: ProjectView, name: str) -> str | None:
+    line, shipped = line_of(name), view.shipped[name]
+    later = takewhile(lambda other: view.shipped[other] > shipped, reversed(view.shipped))
+    return next((other for other in later if line_of(other) == line), None)
 
 
 def _in_order(checks: Sequence[Check]) -> list[Check]:

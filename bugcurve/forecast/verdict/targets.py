@@ -12,7 +12,7 @@ from bugcurve.forecast.predict.precedents import LEAST_RELEASES, RunUp
 @dataclass(frozen=True)
 class Targets:
     max_new_bugs: int
-    max_open_share: float
+    max_open_share: float | None
     min_found: int
 
 
@@ -20,9 +20,10 @@ def version_targets(earlier: Collection[RunUp]) -> Targets | None:
     """Loose: `start` and `planned_work` judge a version, and these catch only one that is unlike any before it."""
     if len(earlier) < LEAST_RELEASES:
         return None
+    open_share = _whole_percent(max(each.open_share for each in earlier) + 0.5)
     return Targets(
         max_new_bugs=3 * (max(each.last_30_days for each in earlier) + 1),
-        max_open_share=_whole_percent(min(max(each.open_share for each in earlier) + 0.5, 1)),
+        max_open_share=open_share if open_share < 1 else None,
         min_found=min(each.found for each in earlier) // 2,
     )
 

@@ -88,7 +88,9 @@ def targets_met(
     unfixed = np.where(waited > 0, np.exp(-closing * np.abs(waited)), 0)
     still_open = release.backlog * np.exp(-closing * _DAYS) + np.diff(so_far) @ unfixed
     found = release.found + so_far
-    passes = slow_enough & (still_open.round() <= targets.max_open_share * found + 1e-9) & (found >= targets.min_found)
+    passes = slow_enough & (found >= targets.min_found)
+    if targets.max_open_share is not None:
+        passes &= still_open.round() <= targets.max_open_share * found + 1e-9
     passed = np.logical_or.accumulate(passes, axis=-1).mean(axis=(0, 1))
     return Timing(passed)
 
