@@ -15,7 +15,7 @@ from bugcurve.version import __version__
 # In the order of the help: starting, running, asking, studying.
 COMMANDS = (
     *("demo", "add"),
-    *("run", "serve", "backfill", "sync", "report", "status"),
+    *("run", "serve", "backfill", "sync", "report", "status", "remove"),
     *("forecast", "counts", "bugs", "backtest"),
     *("fit", "compare", "gsrm", "survival"),
 )

@@ -88,18 +88,19 @@ def _must_ship_before(one: Forecast, other: Forecast) -> bool:
     """3.2.0 ships before 3.2.1 and 3.3.0, while it is being worked on. Other lines go their own way."""
     first, second = _height(one)[0], _height(other)[0]
     shared = 2 if is_patch(one.release) or is_patch(other.release) else 1
-    return () < first < second and first[:shared] == second[:shared] and _activity(one) > 0
+    return () < first < second and first[:shared] == second[:shared] and _is_worked_on(one)
 
 
-def _activity(forecast: Forecast) -> float:
+def _is_worked_on(forecast: Forecast) -> bool:
     work = forecast.shipping.planned_work if forecast.shipping else None
-    return forecast.last_30_days + (work.closed_per_week * 30 / 7 if work else 0)
+    return bool(forecast.last_30_days or (work and work.closed_per_week))
 
 
-def _nearness(forecast: Forecast) -> tuple[date, float, int]:
-    """The one that is planned soonest, or else the one most worked on."""
+def _nearness(forecast: Forecast) -> tuple[date, bool, int]:
+    """The one that is planned soonest, or else the one with most work in it, of those still being worked on."""
     day = forecast.planned_for if forecast.planned_for and forecast.planned_for >= forecast.as_of else date.max
-    return day, -_activity(forecast), -forecast.found
+    work = forecast.shipping.planned_work if forecast.shipping else None
+    return day, not _is_worked_on(forecast), -forecast.found - (work.done if work else 0)
 
 
 def _released(forecast: Forecast) -> str:
