@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from bugcurve.config import ProjectConfig
 from bugcurve.connectors.github import GitHubSettings
+from bugcurve.connectors.github.budget import first_sync_note
 from bugcurve.defects.classify import Classifier
 from bugcurve.defects.reported import ENOUGH_SHARE, read_versions, stated_share
 from bugcurve.records import Issue, Release, SourceFacts
@@ -31,7 +32,8 @@ def choose_for_tracker(project: ProjectConfig) -> Choice:
     if sample is None:
         return Choice()
     choice = choose_for_issues(project, sample.issues, sample.releases, sample.facts)
-    return choice
+    first_sync = first_sync_note(sample.newest_number, project.source)
+    return Choice(choice.settings, [*choice.findings, first_sync]) if first_sync else choice
 
 
 def choose_for_issues(

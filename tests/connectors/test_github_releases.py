@@ -44,6 +44,17 @@ def test_a_project_counted_by_window_is_not_asked_for_milestones(mirror_of):
     assert not [request for request in mirror.tracker.requests if "milestones" in request.path]
 
 
+@pytest.mark.parametrize("path", ["/releases", "/tags", "/milestones"])
+def test_one_empty_answer_wipes_no_release(mirror, path):
+    mirror.tracker.add_release("v1.0.0", "2020-01-10")
+    mirror.tracker.add_tag("v1.0.1", "2020-02-10")
+    mirror.tracker.add_milestone("1.1", due="2020-06-01")
+    mirror.sync()
+    mirror.tracker.fail(Reply(200, []), path=path)
+    mirror.sync()
+    assert days(mirror) == {"v1.0.0": date(2020, 1, 10), "v1.0.1": date(2020, 2, 10), "v1.1.0": date(2020, 6, 1)}
+
+
 def test_refused_milestones_are_a_warning(mirror):
     mirror.tracker.fail(Reply(403, {"message": "Resource not accessible"}), math.inf, path="/milestones")
     assert [warning.code for warning in mirror.sync().warnings] == ["no_milestones"]

@@ -11,6 +11,7 @@ from bugcurve.connectors.base import Cursor, SyncContext
 from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
 from bugcurve.connectors.github.milestones import coming_releases
 from bugcurve.connectors.github.payloads import release_from
+from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.session import OutageError, RefusalError
 from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
 from bugcurve.records import Notice, Release
@@ -92,8 +93,9 @@ class ReleaseFinder:
 
     def _open_milestones(self, path: str) -> list[dict[str, Any]]:
         """The hundred that are due first."""
+        had_some = not all(release.released for release in self._context.stored_releases)
         try:
-            return self._api.get(f"{path}/milestones", state="open", per_page=PAGE_SIZE).rows
+            return self._api.get(f"{path}/milestones", had_some, state="open", per_page=PAGE_SIZE).rows
         except RefusalError as refusal:
             if refusal.status != 404:
                 message = f"{refusal} when asked for milestones, so coming releases have no planned day."
@@ -102,7 +104,8 @@ class ReleaseFinder:
 
     def _listed(self, path: str, known: Cursor | None, keep: Callable[[dict[str, Any]], Any]) -> Cursor:
         """The whole list. It has no `since`, so a long one is reused while its first page and its length stay."""
-        answer = self._api.get(path, per_page=PAGE_SIZE)
+        size = PageSize(PAGE_SIZE)
+        answer = self._api.page(path, None, size, bool(known and known["rows"]))
         rows = [*map(keep, answer.rows)]
         length = self._api.get(path, per_page=1).last_page if answer.next else None
         if answer.next and known and known["length"] == length and known["rows"][: len(rows)] == rows:
@@ -113,14 +116,15 @@ class ReleaseFinder:
                 raise ValueError("its pages run in a circle")
             followed.add(answer.next)
             try:
-                answer = self._api.get(answer.next)
+                answer = self._api.page(path, answer.next_page, size)
             except RefusalError as refusal:
                 if refusal.status != 422:
                     raise
                 message = f"GitHub lists only the first {len(rows):,} of {path}. Give any missing in release_dates."
                 self.notices.append(Notice("releases_cut_off", message))
                 break
-            rows += map(keep, answer.rows)
+            # A page that was made smaller may start a little earlier.
+            rows += [row for row in map(keep, answer.rows) if row not in rows[-PAGE_SIZE:]]
         return {"rows": rows, "length": length}
 
     def _published(self, rows: list[dict[str, Any]]) -> list[Release]:

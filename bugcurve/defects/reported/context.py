@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from bugcurve.defects.reported.headings import as_label
+from bugcurve.defects.reported.headings import as_label, is_sentence
 from bugcurve.defects.reported.words import (
     FILLER,
     GRAMMAR,
@@ -47,7 +47,6 @@ _LAST_CLAUSE = re.compile(r".*(?:[;!?]|[., ] (?<!  )|but |however |whereas |whil
 _COMPOUND = re.compile(r"[-_/](?<=[^\W_].)[^\W_]+[\W_]*(?:v|version)?\W*$")
 _COMMIT = re.compile(r"g?(?=.*\d)[0-9a-f]{5,40}")
 _PLACES = word_set("on with under")
-_SENTENCE_WORDS = word_set("i we my it this")
 
 # Each pattern is slow, so it is tried only where one of its words is.
 _NOT_RUN_WORDS = word_set(
@@ -147,7 +146,7 @@ def _key_in(text: str) -> str:
     label = as_label(_ASIDE.sub("", text).partition("(")[0])
     words = words_in(label)
     is_question = words[:1] in (["what"], ["which"])
-    is_label = len(words) <= _WORDS_IN_A_KEY and _SENTENCE_WORDS.isdisjoint(words)
+    is_label = len(words) <= _WORDS_IN_A_KEY and not is_sentence(words) and not {"this", "it"}.intersection(words)
     return label if (is_question or is_label) and asks_for_version(label) else ""
 
 

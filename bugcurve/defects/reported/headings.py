@@ -3,10 +3,12 @@
 import re
 from functools import lru_cache
 
-from bugcurve.defects.reported.words import asks_for_version, words_in
+from bugcurve.defects.reported.words import asks_for_version, checksum, word_set, words_in
 
+HIDDEN = "#"  # no heading that is kept has one
 _LONGEST_HEADING = 90
-_WORDS_IN_A_LABEL = 4  # a longer line in bold is someone's sentence, unless it asks for a version
+_WORDS_IN_A_LABEL = 4
+_SENTENCE_WORDS = word_set("i we my me our")
 # The greedy start makes it search backwards, and in a form the heading is just above its answer.
 _LAST_CANDIDATE = re.compile(r"(?s:.*)\n {0,4}((?:#{1,6}[ \t]|\*\*|<summary>|(?:\d\. )?Wh(?:at|ich) )[^\n]{0,300}+)\n")
 _QUESTION = re.compile(r"(?:\d\. )?Wh(?:at|ich) .*\?\W*")
@@ -39,6 +41,16 @@ def last_heading(body: str, start: int, end: int, in_code: bool) -> tuple[str | 
     return None, start, (in_code + body.count("```", start, end)) % 2 == 1
 
 
+def hidden(words: list[str]) -> str:
+    """What is kept of a heading that may be someone's sentence: enough to know it again."""
+    return HIDDEN + checksum(" ".join(words))
+
+
+def is_sentence(words: list[str]) -> bool:
+    """Whether a reporter is speaking, rather than a form."""
+    return words[:1] not in (["what"], ["which"]) and not _SENTENCE_WORDS.isdisjoint(words)
+
+
 def as_label(text: str) -> str:
     """A heading or a key as it is kept: short, printable and without markup."""
     plain = "".join(filter(str.isprintable, " ".join(_MARKUP.sub("", text[:300]).split())))
@@ -52,13 +64,11 @@ def _heading(line: str) -> str | None:
     if _NUMBER.search(line):
         return None
     label = as_label(line)
-    if line[0] == "#":
-        return label
-    if not (line.rstrip(":").endswith(("**", "</summary>")) or _QUESTION.fullmatch(line)):
+    if not (line[0] == "#" or line.rstrip(":").endswith(("**", "</summary>")) or _QUESTION.fullmatch(line)):
         return None
-    if len(words_in(label.partition("(")[0])) <= _WORDS_IN_A_LABEL or asks_for_version(label):
-        return label
-    return ""
+    words = words_in(label.partition("(")[0])
+    is_forms = len(words) <= _WORDS_IN_A_LABEL or asks_for_version(label)
+    return label if is_forms and not is_sentence(words) else hidden(words)
 
 
 def without_comments(body: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from enum import Enum, auto
 from functools import cache
 
+from bugcurve.defects.reported.headings import hidden
 from bugcurve.defects.reported.words import (
     ENVIRONMENT_WORDS,
     FILLER,
@@ -64,7 +65,7 @@ class Product:
             }
         self._names.discard(())
         self._abbreviations = {checksum(short) for name in spellings(names) for short in _abbreviations(name)}
-        self._configured = [words for heading in version_headings if (words := words_in(heading))]
+        self._configured = [words for heading in version_headings if (words := words_in(_ASIDE.sub("", heading)))]
         self.has_configured_headings = bool(self._configured)
         self.subject = cache(self._subject)
         self.question = cache(self._question)
@@ -76,7 +77,10 @@ class Product:
     def _is_configured(self, label: str, subject: tuple[str, ...] = ()) -> bool:
         """Whether `version_headings` names this heading or key, with or without what it has in brackets."""
         forms = (words_in(label), words_in(_ASIDE.sub("", label)))
-        return any(words in forms or tuple(map(checksum, words)) == subject for words in self._configured)
+        return any(
+            words in forms or hidden(words) == label or tuple(map(checksum, words)) == subject
+            for words in self._configured
+        )
 
     def _subject(self, words: tuple[str, ...], compound: bool = False) -> Means:
         if not words:

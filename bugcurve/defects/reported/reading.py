@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from bugcurve.defects.reported.builds import Build
 from bugcurve.defects.reported.clues import Clue, parse_clue
 from bugcurve.defects.reported.context import Mark
+from bugcurve.defects.reported.headings import HIDDEN
 from bugcurve.defects.reported.known_versions import Fit, KnownVersions, Match
 from bugcurve.defects.reported.labels import label_clue
 from bugcurve.defects.reported.product import Means, Product
@@ -77,7 +78,7 @@ class _Reader:
         rank, clue, match = chosen[0]
         versions = dict.fromkeys(self._names.name(each.match.numbers) for each in chosen)
         heading = (clue.key or clue.heading).partition(" (")[0] if rank >= Rank.LEARNED else ""
-        return Reading(tuple(versions), match.prerelease, source, heading)
+        return Reading(tuple(versions), match.prerelease, source, "" if heading.startswith(HIDDEN) else heading)
 
     def _read_clues(self, clues: Sequence[str]) -> tuple[list[_Candidate], list[_Candidate]]:
         """What its fields give, and what its text gives."""

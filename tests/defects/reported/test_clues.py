@@ -98,7 +98,9 @@ def test_no_word_of_prose_and_no_address_is_kept():
         Problem="Password is hunter2 2.4.1 on alice-laptop 6.1.0 at 203.0.113.9.\n**Bob broke it for us all**\n1.2",
         Version="I think this version is broken: 2.4.1, says Carol",
     )
-    kept = " ".join(version_clues(body))
+    kept = " ".join(
+        version_clues(body + "\n## Carol took my version away\n1.3\n## Bob says that the editor hangs\n1.4")
+    )
     assert "2.4.1" in kept
     assert not re.search(r"Password|hunter|alice|laptop|203\.0|Bob|broke|think|Carol", kept)
 

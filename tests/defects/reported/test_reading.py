@@ -104,6 +104,7 @@ def test_the_version_that_was_run_is_told_from_the_others(body):
         "The ratio is 2.4, and it takes 2.3 s.",
         "I use libother 2.4.1 and gcc 2.3.1.",
         form(Last_working_version="2.4.1"),
+        form(Version_it_worked_on="Widget 2.4.1"),
         form(Python_version="2.4.1", Terminal="2.4.1"),
         form(Operating_system="Version: 2.4.1"),
         form(Widget_DevTools_version="4.27.0"),
@@ -142,6 +143,11 @@ def test_a_heading_that_disagrees_with_the_projects_own_is_not_believed():
 def test_configured_headings_are_read_and_no_others(body):
     guessed = form(Widget_version="2.4.1")
     assert [*map(shown, read(f"{guessed}\n{body}", guessed, headings=["Agent"]))] == ["v2.3.0", ""]
+
+
+def test_a_long_heading_can_be_configured_although_its_words_are_not_kept():
+    heading = "What is on the splash screen at start?"
+    assert last(f"### {heading}\n\n2.3.2", headings=[heading]) == "v2.3.2"
 
 
 @pytest.mark.parametrize("label", ["2.3", "v2.3.0", "2.3.x", "affects: 2.3", "found in release: 2.3", "Widget 2.3"])
