@@ -110,6 +110,7 @@ def _project_from_files(sources: Sequence[str], settings: dict[str, Any], folder
     first = files[0]
     for key in _FOUND_BESIDE:
         beside = first.with_name(first.name.replace("issues", key))
+        beside = beside if beside.is_file() else beside.with_suffix(".csv")
         if key in settings:
             table[key] = _as_written(_existing(settings[key]), folder)
         elif beside not in files and beside.is_file():

@@ -7,6 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from bugcurve import forecast_counts
 from tests.reports.sites import tool
+from tests.reports.test_browser import OFFLINE
 
 EXPORT = Path(__file__).parents[1] / "connectors" / "files" / "exports" / "jira-no-release-dates.csv"
 COUNTS = [9, 7, 8, 4, 5, 2, 3, 1]
@@ -74,10 +75,12 @@ def test_a_release_that_is_no_longer_current_has_a_page_too(cli, export, tmp_pat
 
 @pytest.mark.xdist_group("browser")
 def test_the_page_is_one_file_whose_links_and_charts_work(cli, export, tmp_path):
-    assert cli("forecast", export, "--release-date", "2.0.0=2024-01-01", "--html", "page.html").code == 0
+    with (tmp_path / export).open("a") as file:
+        file.write("text,1,Open,Major,,02/Jul/24 10:00,,</script>4.0,text\n")
+    assert cli("forecast", export, "--html", "page.html").code == 0
     address, problems = (tmp_path / "page.html").as_uri(), []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=tool("chromium"), args=["--disable-gpu"]).new_page()
+        page = playwright.chromium.launch(executable_path=tool("chromium"), args=OFFLINE).new_page()
         page.on("request", lambda request: request.url.startswith((address, "data:")) or problems.append(request.url))
         page.on("pageerror", lambda error: problems.append(error.message))
         page.goto(address)
