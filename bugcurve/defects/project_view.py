@@ -172,6 +172,8 @@ class ProjectView:
     def _successor_day(self, name: str) -> date | None:
         if not self._is_window(name):
             return None
+        if name == WHOLE_PROJECT and all(self._index.releases[each].estimated for each in self.shipped):
+            return None  # only a date that was given cuts it short
         later = [*self.shipped.values()][[*self.shipped].index(name) + 1 if name in self.shipped else 0 :]
         return later[0] if later else None
 

@@ -77,3 +77,9 @@ def test_some_quiet_days_after_a_first_release_are_not_a_late_export():
     facts = replace(JIRA, observed_from=day("2020-01-31"))
     project = view([bug("2020-01-31", affects=["1.0"])], [shipped("1.0", "2020-01-01")], TODAY, facts)
     assert (project.release("1.0").start, project_warnings(project)) == (day("2020-01-01"), [])
+
+
+def test_estimated_dates_do_not_cut_the_whole_project_short():
+    issues, given = [bug("2019-12-01"), bug(TODAY)], shipped("1.0", "2020-01-01")
+    projects = (view(issues, [each], TODAY, attribution="window") for each in (given, replace(given, estimated=True)))
+    assert [project.release("all").found for project in projects] == [1, 2]
