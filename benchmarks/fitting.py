@@ -1,4 +1,5 @@
 """Our maximum-likelihood fits beside surpyval's, on the same weekly series, for the four curves that both have.
+Then the cost of the models that search from many starts.
 
 python -m benchmarks.fitting [DATA_DIR]
 """
@@ -16,6 +17,8 @@ from bugcurve.models import CURVES, fit, fit_many
 LEAST_BUGS = 10
 SERIES = 200
 TOLERANCE = 0.01
+MANY_STARTS = ("bass-1", "bass-2", "bass-3", "bass-5", "gsrm-2-2", "gsrm-3-2")
+SINGLES = 40
 
 
 def timed(function, *arguments):
@@ -45,6 +48,18 @@ def compare(model, times, counts):
     )
 
 
+def time_many_starts(times, counts):
+    print(
+        f"\nCPU ms a fit, on {len(times)} of them\n{'Model':14}{'lsq':>8}{'In a batch':>12}{'mle':>8}{'In a batch':>12}"
+    )
+    for model in MANY_STARTS:
+        row = f"{model:14}"
+        for method in ("lsq", "mle"):
+            single_ms = np.mean([timed(fit, *each, model, method)[1] for each in zip(times, counts, strict=True)])
+            row += f"{single_ms:8.1f}{timed(fit_many, times, counts, model, method)[1] / len(times):12.1f}"
+        print(row, flush=True)
+
+
 def main():
     real = len(sys.argv) > 1
     series = weekly_releases(Path(sys.argv[1])) if real else simulated_series(SERIES)
@@ -63,6 +78,7 @@ def main():
     for model in PEER_MODELS:
         if model in CURVES:
             compare(model, times, counts)
+    time_many_starts(times[:SINGLES], counts[:SINGLES])
 
 
 if __name__ == "__main__":

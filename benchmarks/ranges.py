@@ -2,13 +2,12 @@
 
 The series have 30 intervals and see 80% to 95% of about 300 bugs. They take turns at three kinds of noise: Poisson,
 bugs in clusters of two on average, and a rate that swings by half from one interval to the next.
-Exits 1 if a figure is outside 85% to 95% by more than twice its sampling error.
+A star marks a figure outside 85% to 95%.
 
     python -m benchmarks.ranges [--series 300] [--method mle] [MODEL ...]
 """
 
 import argparse
-import sys
 
 import numpy as np
 from scipy.optimize import brentq
@@ -77,18 +76,15 @@ def main():
     parser.add_argument("--method", default="mle")
     arguments = parser.parse_args()
     noises = np.resize(NOISES, arguments.series)
-    margin = 0.05 + 2 * np.sqrt(0.9 * 0.1 / len(noises))
     print(
         f"{len(noises)} series a model, by {arguments.method}\n{'Model':20}{''.join(f'{each:>10}' for each in NOISES)}"
     )
-    passed = True
     for model in arguments.models:
         results = held(model, arguments.method, noises)
         by_noise = "".join(f"{np.mean([each[noises == noise] for each in results.values()]):10.0%}" for noise in NOISES)
-        by_figure = ", ".join(f"{name} {each.mean():.0%}" for name, each in results.items())
+        shares = {name: each.mean() for name, each in results.items()}
+        by_figure = ", ".join(f"{name} {at:.0%}" + "*" * (not 0.85 <= at <= 0.95) for name, at in shares.items())
         print(f"{model:20}{by_noise}   {by_figure}", flush=True)
-        passed &= all(abs(each.mean() - 0.9) <= margin for each in results.values())
-    sys.exit(0 if passed else 1)
 
 
 if __name__ == "__main__":

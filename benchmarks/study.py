@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.series import simulated_series
+from bugcurve import InputError
 from bugcurve.models import DataSet
 from bugcurve.studies import StudyData, folder_sets, project_periods, project_sets
 from tests.workspaces import real_project, synced_workspace
@@ -47,7 +48,8 @@ def print_comparison(data):
     study = data.compare()
     for group in dict.fromkeys(tally.group for tally in study.summary):
         tallies = [tally for tally in study.summary if tally.group == group]
-        print(f"\n{group}: {tallies[0].sets} sets\n")
+        bugs = sum(np.sum(each.counts) for each in data.sets if each.group == group)
+        print(f"\n{group}: {tallies[0].sets} sets, from {bugs:,.0f} bugs\n")
         print_row("Model", *COLUMNS, "Median PRE")
         print_row("---", *["--:"] * (len(COLUMNS) + 1))
         for tally in tallies:
@@ -57,7 +59,14 @@ def print_comparison(data):
 
 
 def print_release_times(projects):
-    periods = [period for project in projects for period in project_periods(project).periods if period.predictions]
+    periods = []
+    for project in projects:
+        try:
+            study = project_periods(project, "releases")
+        except InputError as error:
+            print(f"Left out: {error}")
+        else:
+            periods += [period for period in study.periods if period.predictions]
     lengths = np.array([period.length for period in periods])
     print(
         f"\nRelease day from the first 180 days: {len(periods)} periods, {np.median(lengths):.0f} days at the median\n"
@@ -74,20 +83,31 @@ def print_release_times(projects):
         print_row(model, np.isfinite(days).sum(), *figures)
 
 
+def tracker_group(row):
+    if row["name"] in APACHE:
+        return "apache"
+    return "github" if row["tracker"] == "github" else "other trackers"
+
+
 def main():
     if len(sys.argv) < 2:
         print("No DATA_DIR, so the series are simulated and there is no release-time study.")
         print_comparison(StudyData(tuple(DataSet(name, "simulated", *rest) for name, *rest in simulated_series(100))))
         return
     data_dir = Path(sys.argv[1]).resolve()
-    settings = {name: real_project(data_dir, name) for name in APACHE}
+    with (data_dir / "trackers" / "index.csv").open(newline="") as file:
+        groups = {row["name"]: tracker_group(row) for row in csv.DictReader(file)}
+    settings = {name: real_project(data_dir, name) for name in groups}
     with tempfile.TemporaryDirectory() as folder, synced_workspace(Path(folder), settings) as workspace:
-        projects = [workspace.project(name).closed_only() for name in APACHE]
         data = classic_sets(data_dir)
-        for group, days in (("apache, whole life", None), ("apache, first year", 365)):
-            data = sum((project_sets(project, group, days=days) for project in projects), data)
+        for name, group in sorted(groups.items(), key=lambda item: item[1]):
+            closed = workspace.project(name).closed_only()
+            data += project_sets(closed, f"{group}, first year", days=365)
+            if group == "apache":
+                data += project_sets(closed, "apache, first year, none carried in", days=365, carried_in=False)
+                data += project_sets(closed, "apache, whole life")
         print_comparison(data)
-        print_release_times([workspace.project(name) for name in APACHE])
+        print_release_times([workspace.project(name) for name in groups])
 
 
 if __name__ == "__main__":

@@ -50,9 +50,8 @@ def simulate(
     nodes = _nodes(drift, noise_time, times, refinement)
 
     counts, reached = [level], np.full(paths, 0 if level[0] >= target else np.inf)
-    for now, step, exponent, crowded, shown in zip(
-        nodes, np.diff(nodes), *_flow(drift, nodes), np.isin(nodes[1:], times)
-    ):
+    steps = zip(nodes[:-1], np.diff(nodes), *_flow(drift, nodes), np.isin(nodes[1:], times), strict=True)
+    for now, step, exponent, crowded, shown in steps:
         divisor = np.exp(-exponent) + crowded * level
         drifted = _straightened(level / divisor, power)
         # Noise from early in the step has since been stretched or squeezed by the drift, by this log factor.

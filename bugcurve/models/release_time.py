@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bugcurve.errors import InputError
 from bugcurve.models.curve import Array
 from bugcurve.models.fitting import fit
 from bugcurve.models.gsrm import GsrmFit, check_variant, fit_gsrm
-from bugcurve.models.results import Fit
+from bugcurve.models.results import Fit, check_positive
 from bugcurve.models.series import one_series
 
 FIT_SPAN = 180.0
@@ -77,8 +76,7 @@ def study_periods(
 ) -> list[Period]:
     """Each period runs from its time in `starts` to the next; the last has not ended. Both models use least squares."""
     check_variant(model)
-    if not 0 < fit_span < np.inf:
-        raise InputError(f"The fitting span must be above 0, not {fit_span:g}.")
+    check_positive("fitting span", fit_span)
     ends, found = one_series(times, counts)
     ordered = sorted(starts.items(), key=lambda item: item[1])
     periods = []

@@ -81,8 +81,7 @@ class Fit:
 
     def with_users(self, users: float) -> "Fit":
         """The same curve, with a Bass model's b and α stated for this many potential users (N̄) instead of 1."""
-        if not 0 < users < math.inf:
-            raise InputError(f"The number of potential users must be above 0, not {users}.")
+        check_positive("number of potential users", users)
         return replace(self, scaled=replace(self.scaled, users=users))
 
     def mean(self, times: ArrayLike) -> Array:
@@ -100,15 +99,13 @@ class Fit:
 
     def reliability(self, mission_time: float) -> float | None:
         """The chance of no failure for this long after the series ends, if the curve is right."""
-        if not 0 < mission_time < math.inf:
-            raise InputError(f"The mission time must be above 0, not {mission_time:g}.")
+        check_positive("mission time", mission_time)
         now, later = self.mean([self.scaled.span, self.scaled.span + mission_time])
         return None if self.status == Status.TOO_FEW_POINTS else finite(math.exp(min(now - later, 0)))
 
     def time_to_intensity(self, target: float) -> float | None:
         """The time from which the intensity stays at or below `target`, which may be past. None if it never does."""
-        if not 0 < target < math.inf:
-            raise InputError(f"The target intensity must be above 0, not {target:g}.")
+        check_positive("target intensity", target)
         unknown = self.status in (Status.NO_GROWTH, Status.TOO_FEW_POINTS)
         return None if unknown else self.scaled.time_to_intensity(target)
 
@@ -172,6 +169,11 @@ class Fits(Sequence[Fit]):
 
     def time_to_share(self, share: float = RELEASE_SHARE) -> Array:
         return np.where(np.isnan(self.total), np.nan, self.scaled.time_to_share(share)[:, 0])
+
+
+def check_positive(what: str, value: float) -> None:
+    if not 0 < value < math.inf:
+        raise InputError(f"The {what} must be above 0, not {value:g}.")
 
 
 def finite(value: float) -> float | None:

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bugcurve.defects import BinSize, project_notices
+from bugcurve.defects import BinSize, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.models import GROWTH_CURVES, DataSet, Thresholds, compare_models
 from bugcurve.models.comparison import Comparison
@@ -17,7 +17,7 @@ from bugcurve.studies.series import arrivals, file_series
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 _ABOUT_THE_FOLDER = ("index", "readme", "license")
 _MOST_NAMED = 3
 
@@ -64,7 +64,9 @@ def folder_sets(path: Path, group: str = "", **reading: Any) -> StudyData:
     """A file's set, or those of the tables under a folder. Without a `group`, each is in that of its own folder."""
     if not path.is_dir():
         series = file_series(path, **reading)
-        data = DataSet(series.name, group or path.resolve().parent.name, series.times, series.counts)
+        data = DataSet(
+            series.name, group or path.resolve().parent.name, series.times, series.counts, series.exact_times
+        )
         return StudyData((data,), {series.name: series.assumption}, tuple(series.notices))
     found = StudyData()
     for file in sorted(path.rglob("*")):
@@ -81,22 +83,36 @@ def folder_sets(path: Path, group: str = "", **reading: Any) -> StudyData:
 
 
 def project_sets(
-    project: "Project", group: str = "", bin: BinSize = "week", as_of: date | None = None, days: int | None = None
+    project: "Project",
+    group: str = "",
+    bin: BinSize = "week",
+    as_of: date | None = None,
+    days: int | None = None,
+    carried_in: bool = True,
 ) -> StudyData:
-    """A set for each release that has shipped. With `days`, none runs for longer than that."""
+    """A set for each release that has shipped. With `days`, none runs for longer than that.
+
+    The study counts every bug closed after the release. Those `carried_in`, opened before it, go in the first bin.
+    """
     if days is not None and days < 1:
         raise InputError(f"--days must be at least 1, not {days}.")
     observation = project.observation()
     view = observation.view(as_of)
-    sets = []
+    sets, earlier = [], 0
     for name in view.names if view.attribution == "window" else view.shipped:
-        times, counts = arrivals(view.release(name), bin)
+        release = view.release(name)
+        times, counts = arrivals(release, bin)
         kept = times <= (days or float("inf"))
         if kept.any():
+            earlier += release.carried_in
+            counts[0] += carried_in * release.carried_in
             sets.append(DataSet(f"{project.name} {name}", group or project.name, times[kept], counts[kept]))
-    notices = (*observation.notices, *project_notices(view))
+    notices = (*observation.notices, *project_warnings(view))
     assumption = f"Each release's bugs by {bin} from its release day" + (
         f", for {days:,} days at most." if days else "."
     )
+    if earlier:
+        fate = "count in its first interval" if carried_in else "are left out"
+        assumption += f" Bugs opened before a release and still open on its day {fate}: {earlier:,} in all."
     named = tuple(Notice(each.code, f"{project.name}: {each.message}") for each in notices)
     return StudyData(tuple(sets), {project.name: assumption}, named)

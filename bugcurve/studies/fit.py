@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bugcurve.errors import InputError
 from bugcurve.models import BASS_CURVES, GROWTH_CURVES, GSRM_VARIANTS, Fit, Status, fit, fit_gsrm, laplace_trend
 from bugcurve.models.curves import curve_named
+from bugcurve.models.results import check_positive
 from bugcurve.reports.studies.documents import Series, SeriesFits
 
 
@@ -16,8 +19,13 @@ def fit_series(
     users: float | None = None,
     t1: float | None = None,
     seed: int = 0,
+    mission_time: float | None = None,
+    target_intensity: float | None = None,
 ) -> SeriesFits:
-    """By default the eight curves and the five Bass models by maximum likelihood; GSRM alone by least squares."""
+    """By default the eight curves and the five Bass models by maximum likelihood; GSRM alone by least squares.
+
+    The default `mission_time` is the series' usual interval.
+    """
     names = [*dict.fromkeys(models or (*GROWTH_CURVES, *BASS_CURVES))]
     for name in names:
         curve_named(name)
@@ -27,19 +35,25 @@ def fit_series(
     if users is not None and not set(names) & set(BASS_CURVES):
         raise InputError("Only the Bass models have users. Add one, such as --model bass-1.")
     method = method or ("lsq" if set(names) <= set(GSRM_VARIANTS) else "mle")
+    for name, value in (("mission time", mission_time), ("target intensity", target_intensity)):
+        if value is not None:
+            check_positive(name, value)
 
+    times, counts, exact = series.times, series.counts, series.exact_times
     simulations = {
-        name: fit_gsrm(series.times, series.counts, name, method, t1 if name in stepped else None, seed)
+        name: fit_gsrm(times, counts, name, method, t1 if name in stepped else None, seed, exact_times=exact)
         for name in names
         if name in GSRM_VARIANTS
     }
     fits = [
-        simulations[name].drift if name in simulations else fit(series.times, series.counts, name, method)
+        simulations[name].drift if name in simulations else fit(times, counts, name, method, exact_times=exact)
         for name in names
     ]
     if users is not None:
         fits = [each.with_users(users) for each in fits]
-    return SeriesFits(series, laplace_trend(series.times, series.counts), tuple(sorted(fits, key=_rank)), simulations)
+    trend = laplace_trend(times, counts, exact_times=exact)
+    mission_time = mission_time or float(np.median(np.diff(times, prepend=0)))
+    return SeriesFits(series, trend, tuple(sorted(fits, key=_rank)), simulations, mission_time, target_intensity)
 
 
 def _rank(fitted: Fit) -> tuple[bool, float]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bugcurve.defects import ProjectView, project_notices
+from bugcurve.defects import ProjectView, project_warnings
 from bugcurve.defects.release_view import first_day_of_activity
 from bugcurve.defects.versions import main_line
 from bugcurve.errors import InputError
@@ -42,7 +42,7 @@ def project_periods(
     """All the project's bugs by day, whatever version they name: split at its releases if it has any."""
     observation = project.observation()
     view = observation.view(as_of)
-    notices = (*observation.notices, *project_notices(view))
+    notices = (*observation.notices, *project_warnings(view))
     opened = view.kept.opened
     if not len(opened):
         raise InputError(" ".join([f"{project.name} has no bugs by {view.day}.", *(each.message for each in notices)]))

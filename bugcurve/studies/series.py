@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bugcurve.connectors.files import read_counts
-from bugcurve.defects import BinSize, ReleaseView, binned, project_notices
+from bugcurve.defects import BinSize, ReleaseView, binned, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.models.curve import Array
 from bugcurve.reports.studies.documents import Series
@@ -20,7 +20,7 @@ def file_series(path: Path | str, **reading: Any) -> Series:
     """`reading` takes the keywords of `read_counts`."""
     read = read_counts(path, **reading)
     times, counts = np.array(read.times, dtype=float), np.array(read.counts, dtype=float)
-    return Series(str(path), times, counts, read.start, read.assumption, read.notices)
+    return Series(str(path), times, counts, read.start, read.assumption, read.notices, read.kind == "gaps")
 
 
 def release_series(project: "Project", release: str, bin: BinSize = "week", as_of: date | None = None) -> Series:
@@ -32,7 +32,7 @@ def release_series(project: "Project", release: str, bin: BinSize = "week", as_o
     assumption = f"Bugs by {bin} from {chosen.start} to {chosen.end}; times are days."
     if chosen.carried_in:
         assumption += f" Totals leave out the {chosen.carried_in:,} opened earlier."
-    notices = (*observation.notices, *project_notices(view))
+    notices = (*observation.notices, *project_warnings(view))
     return Series(f"{project.name} {chosen.name}", *arrivals(chosen, bin), chosen.start, assumption, notices)
 
 

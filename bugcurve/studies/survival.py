@@ -1,5 +1,7 @@
 """Package survival from a table, or with a project's components as the packages."""
 
+import re
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,17 +10,20 @@ import numpy as np
 import pandas as pd
 
 from bugcurve.connectors.files import read_packages
-from bugcurve.defects import BinSize, project_notices
+from bugcurve.defects import BinSize, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.models import package_survival
 from bugcurve.models.curve import Array
-from bugcurve.records import Notice
+from bugcurve.records import Issue, Notice
 from bugcurve.reports.studies.documents import Series, SurvivalStudy
 
 if TYPE_CHECKING:
     from bugcurve.steps.project import Project
 
 _FREQUENCIES = {"day": "D", "week": "W", "month": "M"}
+_COMPONENT_LABEL = re.compile(
+    r"\W*(?:area|component|comp|module|package|pkg|subsystem)s?\s*[/:-]+\s*(\S.*)", re.IGNORECASE
+)
 
 
 def file_survival(path: Path | str, population: int | None = None, **reading: Any) -> SurvivalStudy:
@@ -49,10 +54,13 @@ def component_survival(
     view = observation.view(as_of)
     chosen = None if release is None else view.release(observation.ledger.resolve(release))
     bugs, end = (chosen.bugs, chosen.end) if chosen else (view.kept, view.day)
-    components = {component for issue in view.earlier(end).issues() for component in issue.components}
+    issues = view.earlier(end).issues()
+    components_of, source = _component_reader(issues, view.rules.component_labels)
+    components = {component for issue in issues for component in components_of(issue)}
     if not components:
         raise InputError(
-            f"No issue of {project.name} names a component, so it has no packages. Give `survival` a table instead."
+            f"No issue of {project.name} names a component, and none has {source}. "
+            "List the labels that are its components as component_labels in the config, or give `survival` a table."
         )
     start = since or (chosen.start if chosen else date.fromordinal(bugs.opened[0]) if len(bugs) else end)
     if start > end:
@@ -61,21 +69,38 @@ def component_survival(
     bugs = bugs.opened_between(start.toordinal(), end.toordinal())
     first_bugs: dict[str, int] = {}
     for day, issue in zip(bugs.opened, view.issues(bugs), strict=True):
-        for component in issue.components:
+        for component in components_of(issue):
             first_bugs.setdefault(component, day - start.toordinal())
     last_days = pd.period_range(start, end, freq=_FREQUENCIES[bin]).end_time.date
     times = np.array([(min(day, end) - start).days + 1 for day in last_days], dtype=float)
     failures = np.histogram([*first_bugs.values()], np.r_[0, times])[0].astype(float)
 
-    notices = [*observation.notices, *project_notices(view)]
+    notices = [*observation.notices, *project_warnings(view)]
     if population is None and len(first_bugs) == len(components):
         message = "Every known component failed, but one is known only if an issue names it. Give --population, "
         notices.append(Notice("no_survivors", message + "or a shorter period with --release, --from or --as-of."))
     assumption = f"Each component's first bug from {start} to {end}, by {bin}."
+    assumption += f" A component is {source}." if source else ""
     name = f"{project.name} {chosen.name}" if chosen else project.name
     size = len(components) if population is None else population
     survival = package_survival(_in_units(start, times, bin), failures, size)
     return SurvivalStudy(Series(name, times, failures, start, assumption, notices), bin, survival)
+
+
+def _component_reader(
+    issues: Sequence[Issue], labels: Sequence[str] | None
+) -> tuple[Callable[[Issue], Iterable[str]], str]:
+    """How to find an issue's components, and the words for that if they come from labels, as on GitHub."""
+    if labels is not None:
+        wanted = {label.casefold() for label in labels}
+        return lambda issue: wanted.intersection(map(str.casefold, issue.labels)), "a label in component_labels"
+    if any(issue.components for issue in issues):
+        return lambda issue: issue.components, ""
+
+    def prefixed(issue: Issue) -> Iterable[str]:
+        return (found[1].casefold() for label in issue.labels if (found := _COMPONENT_LABEL.fullmatch(label)))
+
+    return prefixed, "a label such as area/NAME or component: NAME"
 
 
 def _in_units(start: date, days: Array, unit: BinSize) -> Array:

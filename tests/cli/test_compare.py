@@ -1,6 +1,8 @@
 import pytest
 
-from tests.cli.studies import figures, synced_app, write_series
+from bugcurve.studies import project_sets
+from tests.cli.studies import day, figures, synced_app, write_series
+from tests.workspaces import synced_workspace, write_export
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -38,6 +40,28 @@ def test_projects_and_files_can_share_a_named_group(cli, folder, tmp_path):
     assert document["skipped"] == [{"name": "app 1.0.1", "group": "mixed", "reason": "under 10 bugs"}]
     assert sizes(cli("compare", *TWO_MODELS, "--json").json) == {"app": 3}
     assert "too few intervals" in cli("compare", "app", "--days", 21).stderr
+
+
+def test_every_bug_closed_after_the_release_counts(cli, tmp_path):
+    def bug(opened, closed):
+        return {"created": day(opened), "resolved": day(closed), "affects_versions": ["1.0"]}
+
+    issues = [bug(-9, -2), bug(-9, 3), bug(-1, 40), *(bug(7 * week, 70) for week in range(9))]
+    with synced_workspace(tmp_path, {"app": write_export(tmp_path, issues, {"1.0": day(0)})}) as workspace:
+        assert [*project_sets(workspace.project("app")).sets[0].counts[:3]] == [3, 1, 1]
+
+    assert "count in its first interval: 2 in all" in cli("compare", *TWO_MODELS).stdout
+    assert "under 10 bugs" in cli("compare", "--no-carried-in").stderr
+    assert "are left out: 2 in all" in cli("compare", *TWO_MODELS, "--no-carried-in", "--min-bugs", 9).stdout
+
+
+def test_gaps_and_counts_each_get_their_own_likelihood(cli, folder, tmp_path):
+    gaps = tmp_path / "series" / "test" / "gaps.csv"
+    gaps.write_text("\n".join(map(str, ["gap", 1, 2, 1, 3, 5, 4, 9, 7, 14, 12, 30, 45])))
+    options = ("--model", "goel-okumoto", "--method", "mle", "--json")
+    scores = cli("compare", "series/test", *options).json["scores"]
+    alone = [cli("fit", each["name"], *options).json["fits"][0]["r2"] for each in scores]
+    assert [each["r2"] for each in scores] == pytest.approx(alone)
 
 
 def test_thresholds_are_options(cli, folder):

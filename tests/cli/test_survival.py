@@ -64,4 +64,22 @@ def test_a_components_first_bug_in_the_period_is_its_failure(cli, tmp_path):
 def test_a_project_without_components_is_told_so(cli, tmp_path):
     synced_app(tmp_path)
     result = cli("survival", "app")
-    assert (result.code, "names a component" in result.stderr) == (2, True)
+    assert (result.code, "component_labels" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "population", "failures"), [({}, 4, [1, 2]), ({"component_labels": ["gui", "Wallet"]}, 2, [1, 0])]
+)
+def test_without_components_labels_stand_in(cli, tmp_path, settings, population, failures):
+    (tmp_path / "issues.csv").write_text(
+        "key,type,created,labels\n"
+        "1,Bug,2024-01-01,area/net;GUI;priority: high\n"
+        "2,Task,2024-01-02,Area-Docs;wallet\n"
+        "3,Bug,2024-02-01,Component: Net;component: web ui\n"
+        "4,Bug,2024-02-29,comp:data;Package Novice;compatibility-break\n"
+    )
+    synced_workspace(tmp_path, {"app": {"source": "file", "issues": "issues.csv", **settings}}).close()
+    document = cli("survival", "app", "--json").json
+
+    assert (document["population"], [each["failures"] for each in document["intervals"]]) == (population, failures)
+    assert "A component is a label" in document["assumption"]

@@ -169,4 +169,4 @@ def test_awkward_series_get_a_status_and_no_absurd_total(model, method):
 )
 def test_any_series_gets_a_sound_fit(model, method, bins):
     widths, counts = zip(*bins, strict=True)
-    assert_sound([fit(np.cumsum(widths), counts, model, method)], [counts])
+    assert_sound(fit_many(np.cumsum(widths), [counts], model, method), [counts])

@@ -1,13 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 from scipy.special import gammaln
 
 import bugcurve
 from bugcurve import InputError
 from bugcurve.models import GROWTH_CURVES, fit, fit_many, laplace_trend
-from tests.models.papers import GNOME_COUNTS, GNOME_TIMES
+from tests.models.papers import FORMULAS, GNOME_COUNTS, GNOME_TIMES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -139,3 +139,55 @@ def test_the_laplace_trend_keeps_its_level_on_unequal_bins():
 @pytest.mark.parametrize(("times", "counts"), [([1], [9]), ([1, 2, 3], [0, 0, 0])])
 def test_there_is_no_trend_without_data(times, counts):
     assert (laplace_trend(times, counts).direction, laplace_trend(times, counts).p_value) == ("none", 1)
+
+
+FAILURE_TIMES = np.cumsum([3, 1, 4, 1, 5, 9, 2, 6, 5, 13, 8, 21, 17, 40.0])
+
+
+@pytest.mark.parametrize("model", ["musa-okumoto", "goel-okumoto", "delayed-s", "generalized-goel"])
+def test_failure_times_get_the_maximum_of_the_exact_likelihood(model):
+    counts = np.r_[2, np.ones(12), 0]  # Two failures at once, and a last stretch with none.
+    fitted = fit(FAILURE_TIMES, counts, model, exact_times=True)
+
+    def cost(logs):
+        before, at, after = (FORMULAS[model](FAILURE_TIMES + step, *np.exp(logs)) for step in (-1e-4, 0, 1e-4))
+        return at[-1] - counts @ np.log((after - before) / 2e-4)
+
+    grouped = fit(FAILURE_TIMES, counts, model)
+    best = minimize(cost, np.log([*grouped.parameters.values()]), method="Nelder-Mead")
+    assert fitted.loglik == pytest.approx(-best.fun, abs=1e-4)
+    assert [*fitted.parameters.values()] == pytest.approx(np.exp(best.x), rel=2e-3)
+    assert fitted.bic == pytest.approx(len(best.x) * np.log(14) - 2 * fitted.loglik)
+
+
+def test_the_laplace_trend_of_failure_times_leaves_out_the_one_that_ends_them():
+    factor = (FAILURE_TIMES[:-1].mean() - 135 / 2) / (135 * np.sqrt(1 / (12 * 13)))
+    assert laplace_trend(FAILURE_TIMES, np.ones(14), exact_times=True).statistic == pytest.approx(factor)
+
+
+def test_the_time_to_an_intensity_is_after_the_peak_and_none_without_growth():
+    fitted = fit(GNOME_TIMES, GNOME_COUNTS, "delayed-s")
+    time = fitted.time_to_intensity(2)
+
+    assert (fitted.intensity(time), time > 1 / fitted.parameters["b"]) == (pytest.approx(2), True)
+    assert fitted.time_to_intensity(100) == 0
+    assert fit(GNOME_TIMES, GNOME_COUNTS, "musa-okumoto").time_to_intensity(1e-9) is None
+    level = fit(range(1, 21), [5] * 20)
+    assert (level.time_to_intensity(4.999), level.remaining, level.mtbf) == (None, None, pytest.approx(0.2))
+
+
+def test_a_bass_fit_is_not_an_overflow_that_looks_like_a_jump():
+    times, counts = np.arange(1.0, 59), np.bincount([5, 15, 56], minlength=58)
+    fitted = fit(times, counts, "bass-1", "lsq")
+    assert fitted.mean(times) == pytest.approx(FORMULAS["bass-1"](times, **fitted.parameters))
+
+
+@pytest.mark.parametrize("method", ["mle", "lsq"])
+@pytest.mark.parametrize("model", ["bass-2", "gsrm-2-2"])
+def test_a_long_series_is_searched_coarsely_and_still_fitted_exactly(model, method):
+    times = np.arange(1.0, 601)
+    truth = {"bass-2": (100, 12, 0.002, 0.012, 1.5), "gsrm-2-2": (5, -0.0002, 0.02, 0.035, 301.5)}[model]
+    expected = FORMULAS[model](times, *truth) - (method == "mle") * FORMULAS[model](0, *truth)
+    counts = np.diff(expected, prepend=0)
+    fits = fit_many([times, times[:450]], [counts, counts[:450]], model, method)
+    assert fits.mean(times) == pytest.approx(np.array([expected] * 2), rel=1e-3)

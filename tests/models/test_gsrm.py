@@ -6,6 +6,8 @@ from scipy.integrate import solve_ivp
 
 from bugcurve import InputError
 from bugcurve.models import GSRM_VARIANTS, change_points, fit_gsrm, study_periods
+from bugcurve.models.gsrm import QUANTILES
+from bugcurve.models.gsrm_paths import simulate
 from bugcurve.models.release_time import error_rate
 from tests.models.papers import GNOME_COUNTS, GNOME_TIMES, gsrm_1, gsrm_2, gsrm_3
 
@@ -132,3 +134,49 @@ def test_bursts_around_one_curve_are_not_change_points():
     counts = random.poisson(20 * np.exp(-np.arange(200) / 120) * random.gamma(1, 1, 200))
     assert change_points(np.arange(1, 201), counts) == []
     assert change_points([1, 2, 3], [9, 0, 9]) == change_points(range(1, 21), [0] * 20) == []
+
+
+def steep_then_silent():
+    """A release whose bugs are over in a thirtieth of the span, so that 400 even steps would be far too few."""
+    days = 7 * np.arange(1.0, 401)
+    return days, np.random.default_rng(8).poisson(np.diff(gsrm_1(days, 2, -0.06 / 60, 0.06), prepend=0))
+
+
+def shifts(first, second):
+    """How far each quantile of `first` lies from that of `second`, in sampling errors of the usual 1,000 paths."""
+    levels = np.array(QUANTILES)
+    marks = np.quantile(first, levels, method="inverted_cdf")
+    below = [np.mean(values[:, None] <= marks, axis=0) for values in (first, second)]
+    return (below[1] - below[0]) / np.sqrt(levels * (1 - levels) / 1000)
+
+
+@pytest.mark.parametrize("model", GSRM_VARIANTS)
+def test_halving_the_step_moves_no_quantile_beyond_its_sampling_noise(model):
+    fitted = fit_gsrm(*steep_then_silent(), model)
+    equation = (fitted.drift.scaled, fitted.sigma, 2 - int(model[-1]), fitted.times)
+    target = 0.95 * (fitted.drift.total or np.inf)
+    usual, halved = (simulate(*equation, target, seed, paths=2000, refinement=seed) for seed in (1, 2))
+
+    # Two runs of 2,000 paths differ by one such error by chance, and the band has 300 quantiles.
+    assert np.abs(shifts(usual.reached, halved.reached)).max() < 3
+    band = np.array([shifts(*pair) for pair in zip(usual.counts[1:], halved.counts[1:], strict=True)])
+    assert np.abs(band).max() < 4.5
+
+
+@pytest.mark.parametrize("noise", [1, 2, 3])
+def test_release_times_are_those_of_plain_euler_with_tiny_steps(noise):
+    fitted = fit_gsrm(GNOME_TIMES, GNOME_COUNTS, f"gsrm-1-{noise}")
+    n0, beta, alpha = fitted.drift.parameters.values()
+    target, step, random = 0.95 * fitted.drift.total, 0.004, np.random.default_rng(9)
+    level, reached = np.full(1000, n0), np.full(1000, np.inf)
+    for time in np.arange(step, 32, step):
+        # Euler cannot follow σ/N near 0 at any step, so that variant is stepped in N², by Itô's formula.
+        drift, shock = (alpha + beta * level) * level * step, fitted.sigma * random.normal(0, np.sqrt(step), 1000)
+        if noise == 3:
+            ito = fitted.sigma**2 * step / np.maximum(level**2, fitted.sigma * np.sqrt(step))
+            level = np.sqrt(np.abs(level**2 + 2 * level * drift + 2 * shock + ito))
+        else:
+            level = np.maximum(level + drift + level ** (2 - noise) * shock, 1)
+        reached[(level >= target) & (reached == np.inf)] = time
+
+    assert fitted.release_times == pytest.approx(np.quantile(reached, QUANTILES), rel=0.05)

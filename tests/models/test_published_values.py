@@ -104,3 +104,23 @@ def test_on_every_classic_series_a_curve_is_no_worse_than_one_it_contains(shared
     assert np.isfinite([*cost.values()]).all()
     for model in ("inflection-s", "generalized-goel", "yamada-exponential"):
         assert (cost[model] <= cost["goel-okumoto"] * (1 + 1e-4)).all()
+
+
+def test_the_fits_of_failure_times_that_sfrat_and_others_publish(shared_data):
+    rows = [
+        row
+        for row in rows_of(shared_data / "classic" / "reference-fits.csv")
+        if row["likelihood"] == "times" and row["model"] in GROWTH_CURVES
+    ]
+    assert len(rows) == 3
+    for row in rows:
+        times, counts = np.unique(np.cumsum(read_classic(shared_data, row["dataset"])), return_counts=True)
+        if (end := float(row["observation_end"])) > times[-1]:
+            times, counts = np.r_[times, end], np.r_[counts, 0]
+        published = dict(pair.split("=") for pair in row["parameters"].split(";"))
+        fitted = fit(times, counts, row["model"], exact_times=True)
+        if row["model"] == "goel-okumoto":
+            expected = pytest.approx({"a": float(published["omega"]), "b": float(published["rate"])}, rel=1e-4)
+        else:  # Printed to three digits.
+            expected = pytest.approx({"a": float(published["b0"]), "b": float(published["b1"])}, rel=2e-3)
+        assert fitted.parameters == expected

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from bugcurve.cli import terminal
+from bugcurve.cli.file_options import FileOptions
 from bugcurve.cli.options import open_workspace
 from bugcurve.errors import InputError
 
@@ -25,38 +26,21 @@ HtmlOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write the tables and charts as one offline page.")
 ]
 
-KindOption = Annotated[
-    Literal["per-interval", "cumulative", "gaps"] | None, typer.Option(help="File: what its numbers are.")
-]
-ColumnOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="File: the column of counts, if it has several.")
-]
-DateFormatOption = Annotated[str | None, typer.Option(metavar="FORMAT", help="File: its dates, as in %d/%m/%Y.")]
-DecimalOption = Annotated[Literal[".", ","] | None, typer.Option(help="File: its decimal sign.")]
-EncodingOption = Annotated[str | None, typer.Option(metavar="NAME", help="File: its encoding, as in cp1252.")]
-SheetOption = Annotated[str | None, typer.Option(metavar="NAME", help="File: the sheet of a workbook.")]
-SkipBadRowsOption = Annotated[bool, typer.Option("--skip-bad-rows", help="File: pass over rows that cannot be read.")]
-
-_FOR_FILES = ("kind", "column", "date_format", "decimal", "encoding", "sheet", "skip_bad_rows")
-_FOR_PROJECTS = ("release", "release_pattern", "bin", "as_of", "closed_only", "since", "days")
+_FOR_PROJECTS = ("release", "release_pattern", "bin", "as_of", "closed_only", "since", "days", "no_carried_in")
 _FLAGS = {"since": "--from"}
 
 
-def reading_options(context: typer.Context) -> dict[str, Any]:
-    return {name: context.params[name] for name in _FOR_FILES}
-
-
-def is_file(context: typer.Context, source: str) -> bool:
+def is_file(context: typer.Context, source: str, file_options: FileOptions) -> bool:
     """Whether `source` is a file rather than a project. Options meant for the other kind are refused."""
     found = is_path(context, source)
-    refuse_unused(context, files=found, projects=not found)
+    refuse_unused(context, file_options, files=found, projects=not found)
     return found
 
 
 def is_path(context: typer.Context, source: str) -> bool:
     """A missing table is still a path, so that the error is about the file and not about the config."""
     path = Path(source)
-    if "/" in source or "\\" in source or path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+    if "/" in source or "\\" in source or path.suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx"):
         return True
     return exists(source) and not (path.is_dir() and _is_project(source, context.params["config"]))
 
@@ -78,12 +62,13 @@ def exists(source: str) -> bool:
         return False
 
 
-def refuse_unused(context: typer.Context, files: bool, projects: bool) -> None:
-    for used, names, kind in ((files, _FOR_FILES, "a file"), (projects, _FOR_PROJECTS, "a project")):
-        for name in () if used else names:
-            if context.params.get(name) is not None and context.params[name] is not False:
-                flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
-                raise InputError(f"{flag} applies only to {kind}, and none was given. Leave it out.")
+def refuse_unused(context: typer.Context, file_options: FileOptions, files: bool, projects: bool) -> None:
+    if not files:
+        file_options.refuse()
+    for name in () if projects else _FOR_PROJECTS:
+        if context.params.get(name) is not None and context.params[name] is not False:
+            flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+            raise InputError(f"{flag} applies only to a project, and none was given. Leave it out.")
 
 
 @contextmanager
@@ -103,6 +88,7 @@ def show(
     notices: Iterable["Notice"],
     document: dict[str, Any] | None,
     page: tuple[Path, Sequence["Chart"]] | None = None,
+    charts_first: bool = False,
 ) -> None:
     """Print the `document` if there is one, else the tables; and write the `page` if there is one."""
     warnings = [notice.message for notice in notices]
@@ -111,7 +97,7 @@ def show(
     if page:
         from bugcurve.reports.studies.page import write_page
 
-        write_page(page[0], title, [*notes, *warnings], tables, page[1])
+        write_page(page[0], title, [*notes, *warnings], tables, page[1], charts_first)
         terminal.say(f"Wrote {terminal.plain(page[0])}", stderr=True)
     if document is not None:
         terminal.print_json(document)

@@ -4,10 +4,12 @@ from typing import Annotated, Literal
 import typer
 
 from bugcurve.cli.commands import _studies as shared
+from bugcurve.cli.file_options import FOR_COUNTS, FileOptions, with_file_options
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, open_workspace
 from bugcurve.days import day_or_none
 
 
+@with_file_options(*FOR_COUNTS)
 def compare(
     context: typer.Context,
     sources: Annotated[
@@ -27,16 +29,14 @@ def compare(
     train: Annotated[float, typer.Option(show_default="2/3", help="The share of points to predict from.")] = 2 / 3,
     min_bugs: Annotated[int, typer.Option(help="Leave out sets with fewer bugs.")] = 10,
     days: Annotated[int | None, typer.Option(help="Project: follow each release for this long at most.")] = None,
+    no_carried_in: Annotated[
+        bool, typer.Option("--no-carried-in", help="Project: leave out the bugs opened before each release.")
+    ] = False,
     bin: shared.BinOption = None,
     as_of: AsOfOption = None,
     closed_only: shared.ClosedOnlyOption = False,
-    kind: shared.KindOption = None,
-    column: shared.ColumnOption = None,
-    date_format: shared.DateFormatOption = None,
-    decimal: shared.DecimalOption = None,
-    encoding: shared.EncodingOption = None,
-    sheet: shared.SheetOption = None,
-    skip_bad_rows: shared.SkipBadRowsOption = False,
+    *,
+    file_options: FileOptions,
     html: shared.HtmlOption = None,
     as_json: JsonOption = False,
     config: ConfigOption = None,
@@ -56,15 +56,15 @@ def compare(
     else:
         named = [_parse(context, source) for source in dict.fromkeys(sources)]
     kinds = {is_path for _, _, is_path in named}
-    shared.refuse_unused(context, files=True in kinds, projects=False in kinds)
+    shared.refuse_unused(context, file_options, files=True in kinds, projects=False in kinds)
 
     data = StudyData()
     for group, source, is_path in named:
         if is_path:
-            data += folder_sets(Path(source), group, **shared.reading_options(context))
+            data += folder_sets(Path(source), group, **file_options.for_counts())
         else:
             with shared.open_project(config, source, closed_only) as project:
-                data += project_sets(project, group, bin or "week", day_or_none(as_of), days)
+                data += project_sets(project, group, bin or "week", day_or_none(as_of), days, not no_carried_in)
     study = data.compare(thresholds, model or GROWTH_CURVES, method)
     shared.show(
         "Comparative study",

@@ -3,10 +3,12 @@ from typing import Annotated, Literal
 import typer
 
 from bugcurve.cli.commands import _studies as shared
+from bugcurve.cli.file_options import FOR_COUNTS, FileOptions, with_file_options
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
 from bugcurve.days import day_or_none
 
 
+@with_file_options(*FOR_COUNTS)
 def gsrm(
     context: typer.Context,
     source: shared.SourceArgument,
@@ -24,13 +26,8 @@ def gsrm(
     ] = None,
     as_of: AsOfOption = None,
     closed_only: shared.ClosedOnlyOption = False,
-    kind: shared.KindOption = None,
-    column: shared.ColumnOption = None,
-    date_format: shared.DateFormatOption = None,
-    decimal: shared.DecimalOption = None,
-    encoding: shared.EncodingOption = None,
-    sheet: shared.SheetOption = None,
-    skip_bad_rows: shared.SkipBadRowsOption = False,
+    *,
+    file_options: FileOptions,
     html: shared.HtmlOption = None,
     as_json: JsonOption = False,
     config: ConfigOption = None,
@@ -42,8 +39,8 @@ def gsrm(
     from bugcurve.reports.studies.periods import period_charts, period_notes, period_tables
     from bugcurve.studies import file_series, project_periods, series_periods
 
-    if shared.is_file(context, source):
-        series = file_series(source, **shared.reading_options(context))
+    if shared.is_file(context, source, file_options):
+        series = file_series(source, **file_options.for_counts())
         study = series_periods(series, split or "changes", model, fit_days, seed)
     else:
         with shared.open_project(config, source, closed_only) as project:

@@ -3,10 +3,12 @@ from typing import Annotated
 import typer
 
 from bugcurve.cli.commands import _studies as shared
+from bugcurve.cli.file_options import FOR_COUNTS, FileOptions, with_file_options
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
 from bugcurve.days import day_or_none
 
 
+@with_file_options(*FOR_COUNTS)
 def survival(
     context: typer.Context,
     source: shared.SourceArgument,
@@ -20,13 +22,8 @@ def survival(
     as_of: AsOfOption = None,
     bin: shared.BinOption = None,
     closed_only: shared.ClosedOnlyOption = False,
-    kind: shared.KindOption = None,
-    column: shared.ColumnOption = None,
-    date_format: shared.DateFormatOption = None,
-    decimal: shared.DecimalOption = None,
-    encoding: shared.EncodingOption = None,
-    sheet: shared.SheetOption = None,
-    skip_bad_rows: shared.SkipBadRowsOption = False,
+    *,
+    file_options: FileOptions,
     html: shared.HtmlOption = None,
     as_json: JsonOption = False,
     config: ConfigOption = None,
@@ -38,8 +35,8 @@ def survival(
     from bugcurve.reports.studies.survival import survival_charts, survival_notes, survival_tables
     from bugcurve.studies import component_survival, file_survival
 
-    if shared.is_file(context, source):
-        study = file_survival(source, population, **shared.reading_options(context))
+    if shared.is_file(context, source, file_options):
+        study = file_survival(source, population, **file_options.for_counts())
     else:
         first, last = day_or_none(since), day_or_none(as_of)
         with shared.open_project(config, source, closed_only) as project:

@@ -50,7 +50,7 @@ class Bass(Curve):
         """b, per unit of users."""
         return np.expm1(np.minimum(self.lead * (1 + self.rate * np.tanh(self.delay)), 600))
 
-    def _adoption(self) -> InflectionS:
+    def adoption(self) -> InflectionS:
         """The Bass curve is this one, with β = q/p.
 
         A peak far beyond the span leaves pure exponential growth. Any further, and the early users would overflow to
@@ -59,19 +59,19 @@ class Bass(Curve):
         return InflectionS(self.rate, np.minimum(self.delay, 1 + 100 / self.rate))
 
     def all_users(self) -> Array:
-        return 1 / self._adoption().shape(END)
+        return 1 / self.adoption().shape(END)
 
     def shape(self, t: Array) -> Array:
-        adoption = self._adoption()
+        adoption = self.adoption()
         return self.faults(adoption.shape(t) / adoption.shape(END))
 
     def slope(self, t: Array) -> Array:
-        adoption, all_users = self._adoption(), self.all_users()
+        adoption, all_users = self.adoption(), self.all_users()
         return self.faults_per_user(adoption.shape(t) * all_users) * adoption.slope(t) * all_users
 
     def limit(self) -> Array:
         return self.faults(self.all_users())
 
     def shared_parameters(self, span: Array) -> dict[str, Array]:
-        innovation = self.rate * np.exp(-self.rate * self._adoption().delay)
+        innovation = self.rate * np.exp(-self.rate * self.adoption().delay)
         return {"b": self.detection * self.all_users(), "p": innovation / span, "q": (self.rate - innovation) / span}

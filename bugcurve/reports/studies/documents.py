@@ -26,12 +26,17 @@ class Series:
     start: date | None  # the day that begins at time 0; times are then days
     assumption: str
     notices: Sequence[Notice] = ()
+    exact_times: bool = False  # the bugs came exactly at `times`, as in a file of gaps between failures
 
     def day_of(self, time: float | None) -> date | None:
         """The day during which `time` is reached, if the series has dates and the calendar goes that far."""
         if self.start is None or time is None or time > (date.max - self.start).days:
             return None
         return self.start + timedelta(max(int(np.ceil(time)) - 1, 0))
+
+    def moment(self, time: float) -> date | float:
+        """`time` as people read it: a day if the series has dates, else four digits."""
+        return self.day_of(time) or float(f"{time:.4g}")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -52,10 +57,22 @@ class SeriesFits:
     """The best first."""
     simulations: dict[str, GsrmFit]
     """For the GSRM variants among them."""
+    mission_time: float
+    """How long after the series the chance of no failure is given for."""
+    target_intensity: float | None = None
+
+    def time_to_target(self, fitted: Fit) -> float | None:
+        return None if self.target_intensity is None else fitted.time_to_intensity(self.target_intensity)
 
     def to_dict(self) -> dict[str, Any]:
-        fits = [self.simulations.get(each.model, each).to_dict() for each in self.fits]
-        return {**self.series.to_dict(), "trend": asdict(self.trend), "fits": fits}
+        fits = [
+            self.simulations.get(each.model, each).to_dict()
+            | {"reliability": each.reliability(self.mission_time), "time_to_intensity": self.time_to_target(each)}
+            for each in self.fits
+        ]
+        asked = {"mission_time": self.mission_time, "target_intensity": self.target_intensity}
+        how = {"exact_times": self.series.exact_times, "trend": asdict(self.trend)}
+        return {**self.series.to_dict(), **how, **asked, "fits": fits}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from bugcurve.models import CURVES, Fit, laplace_trend
 from bugcurve.models.release_time import BASELINE, Period
 from bugcurve.models.results import finite
 from bugcurve.reports.studies.documents import PeriodStudy
-from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, as_text, axes, line
+from bugcurve.reports.studies.plotting import COLOURS, OBSERVED, axes, line, path_band, upright
 from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Chart, Table, rounded, significant
 
 _SPLITS = {
@@ -84,14 +84,7 @@ def _verdict(model: str, periods: list[Period]) -> str:
 
 def period_charts(study: PeriodStudy) -> list[Chart]:
     series, unit = study.series, _unit(study).capitalize()
-    marks = [
-        {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": each.start, "x1": each.start}
-        | {"line": {"color": OBSERVED, "width": 1, "dash": "dot"}}
-        for each in study.periods
-    ]
-    upright = {"yref": "paper", "y": 1, "yanchor": "top", "xanchor": "left", "textangle": -90, "showarrow": False}
-    names = [{"x": each.start, "text": as_text(each.name), "font": {"size": 10}, **upright} for each in study.periods]
-    layout = axes(unit, "Bugs found") | {"shapes": marks, "annotations": names}
+    layout = axes(unit, "Bugs found") | upright({each.name: each.start for each in study.periods})
     found = [line("Found", series.times, np.cumsum(series.counts), COLOURS[0])]
     whole = Chart("The history and its periods", "", found, layout, wide=True)
     return [whole, *(_period_chart(period, unit) for period in study.periods if period.found)]
@@ -99,10 +92,8 @@ def period_charts(study: PeriodStudy) -> list[Chart]:
 
 def _period_chart(period: Period, unit: str) -> Chart:
     gsrm, times = period.gsrm, period.gsrm.times
-    edge = {"line": {"width": 0}, "hoverinfo": "skip"}
     traces = [
-        line("", times, gsrm.band[0], COLOURS[0], showlegend=False, **edge),
-        line("90% of paths", times, gsrm.band[2], COLOURS[0], fill="tonexty", fillcolor=f"{COLOURS[0]}30", **edge),
+        *path_band(gsrm),
         line("Found", period.times, np.cumsum(period.counts), OBSERVED, line={"width": 3}),
         line(gsrm.drift.model, times, gsrm.drift.mean(times), COLOURS[0]),
         line(BASELINE, times, period.baseline.mean(times), COLOURS[1], line={"dash": "dash"}),

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
+
+from bugcurve.wording import figure
 
 UNSUPPORTED_TOTAL = "A total fitted to a rate that is not falling comes from the curve's shape, not from the data."
 
@@ -33,3 +36,8 @@ def rounded(value: float | None, digits: int = 0) -> float | None:
 
 def significant(value: float | None, digits: int = 4) -> float | None:
     return None if value is None else float(f"{value:.{digits}g}")
+
+
+def figure_text(value: float | date) -> str:
+    """For a figure inside a sentence or a range."""
+    return str(value) if isinstance(value, date) else figure(value)
