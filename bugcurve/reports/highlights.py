@@ -55,7 +55,8 @@ def in_reading_order(oldest_first: Sequence[Forecast]) -> list[Forecast]:
     def group(forecast: Forecast) -> int:
         return 2 if forecast.stage == "released" else int(forecast.readiness.verdict == "unknown")
 
-    return sorted(oldest_first[::-1], key=group)
+    newest_first = reversed(oldest_first)
+    return sorted(newest_first, key=group)
 
 
 def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
