@@ -10,7 +10,6 @@ from bugcurve.storage.changes import SeparateChange
 from bugcurve.storage.trackers import Connection, SyncState
 
 _LONGEST_GAP = timedelta(days=8)  # between syncs. Over a longer one, too much can come and go unseen
-_MOMENT = timedelta(microseconds=1)
 
 Period = tuple[datetime, datetime]
 
@@ -52,7 +51,7 @@ def _differences(before: Issue, after: Issue, undated: Period | None) -> Iterato
         if is_state and before.closed and not after.closed and old[field]:
             # Reopening wipes out when it was closed, which may be on record nowhere else.
             closed = Change(after.key, before.closed, field, (), old[field])
-            yield SeparateChange(after.id, closed, earliest=before.created - _MOMENT)
+            yield SeparateChange(after.id, closed, earliest=before.closed - changes.SAME_EDIT)
 
 
 def _values(issue: Issue) -> dict[ChangedField, tuple[str, ...]]:

@@ -17,7 +17,8 @@ from bugcurve.records import Change, Issue
 from bugcurve.storage.database import upsert
 from bugcurve.storage.schema import Moment, metadata, storable
 
-_SAME_EDIT = timedelta(seconds=5)  # a tracker stamps an edit and its issue a moment apart
+SAME_EDIT = timedelta(seconds=5)  # a tracker stamps an edit and its issue a moment apart
+_LISTS = ("labels", "affects_versions", "fix_versions")
 _AT = attrgetter("at")
 
 issue_changes = sa.Table(
@@ -96,7 +97,7 @@ def load_separate(connection: sa.Connection, project: str) -> dict[str, list[sa.
 def with_separate(issue: Issue, rows: Sequence[sa.Row[Any]], synced: datetime | None) -> Issue:
     """The issue with all its changes, oldest first, less the differences that the tracker's own account explains."""
     # Events may have been read later than the issue, and so tell of a state that is not stored yet.
-    until = max(issue.updated + _SAME_EDIT, synced) if issue.updated and synced else None
+    until = max(issue.updated + SAME_EDIT, synced) if issue.updated and synced else None
     pairs = [
         (Change(issue.key, row.at, row.field, tuple(row.old), tuple(row.new)), row.earliest)
         for row in rows
@@ -107,30 +108,29 @@ def with_separate(issue: Issue, rows: Sequence[sa.Row[Any]], synced: datetime | 
     for change, earliest in pairs:
         if earliest is not None and not _is_explained(change, earliest, reported, seen):
             seen.append(change)
-    return replace(issue, changes=tuple(_completed(issue, sorted(reported + seen, key=_AT))))
+    return replace(issue, changes=tuple(_with_old_resolutions(sorted(reported + seen, key=_AT))))
 
 
-def _completed(issue: Issue, history: list[Change]) -> Iterator[Change]:
-    """Adds what events leave out: the resolution that a reopening ends, and the name that a milestone has now."""
-    joined = [change.new for change in history if change.field == "fix_versions"]
-    renamed = {joined[-1]: (issue.milestone,)} if issue.milestone and joined and joined[-1] else {}
+def _with_old_resolutions(history: Iterable[Change]) -> Iterator[Change]:
+    """An event of reopening does not say which resolution it ends."""
     resolution: tuple[str, ...] = ()
     for change in history:
-        if change.field == "resolution":
-            yield change if change.old or change.new else replace(change, old=resolution)
-            resolution = change.new
-        elif change.field == "fix_versions" and renamed and not issue.fix_versions:
-            yield replace(change, old=renamed.get(change.old, change.old), new=renamed.get(change.new, change.new))
-        else:
-            yield change
+        yield (
+            replace(change, old=resolution)
+            if change.field == "resolution" and not (change.old or change.new)
+            else change
+        )
+        resolution = change.new if change.field == "resolution" else resolution
 
 
 def _is_explained(seen: Change, earliest: datetime, reported: list[Change], seen_before: list[Change]) -> bool:
-    until = seen.at + _SAME_EDIT
+    until = seen.at + SAME_EDIT
     known = [change for change in reported + seen_before if change.field == seen.field and change.at <= until]
     last = max(reversed(known), key=_AT, default=None)
-    # The value counts too, since a file of changes may give only their days.
-    return last is not None and (last.at > earliest or {*last.new} == {*seen.new})
+    if last is None or last.at > earliest:
+        return last is not None
+    # A file of changes may give only their days. Of a list, an older change may tell only what joined it.
+    return {*last.new} == {*seen.new} and (seen.field not in _LISTS or earliest - last.at < timedelta(days=1))
 
 
 def _texts(values: Iterable[str]) -> list[str]:

@@ -13,6 +13,7 @@ from bugcurve.errors import RunError
 from tests.fakes import FakeGitHub, Reply
 from tests.fakes.fixtures import VARIANTS
 from tests.fakes.mirror import LONG_AGO, essence
+from tests.fakes.server import collapsed, emptied
 
 STORIES = int(os.environ.get("BUGCURVE_TEST_STORIES", "9"))  # dealt out to the kinds of server in turn
 FAULTS = [
@@ -23,6 +24,7 @@ FAULTS = [
     Reply(401, {"message": "Bad credentials"}),
     lambda reply: replace(reply, cut=True),
     lambda reply: replace(reply, body=reply.content()[:-9]),
+    Reply(504, "<html>Gateway Time-out</html>"),
 ]
 
 
@@ -79,6 +81,11 @@ class Story:
         if self.random.random() < 0.5:
             times = self.random.choice([1, 2, math.inf])
             self.tracker.fail(self.random.choice(FAULTS), times, after=self.random.randrange(12))
+        if self.random.random() < 0.6:
+            lie, times = self.random.choice([(emptied, 1), (emptied, 2), (emptied, math.inf), (collapsed, 1)])
+            # Before a first page has promised more, no lie about it can be told from the truth.
+            self.tracker.fail(lie, times, after=self.random.randrange(1, 8), path=self.tracker.search_path)
+        self.tracker.largest_page = self.random.choice([None, None, 6])
         self.touched = {*self.lagging}
         untouched, counted = {*self.tracker.issues}, self.mirror.stored()
         try:
@@ -88,6 +95,7 @@ class Story:
         else:
             self.assert_stored(untouched - self.touched)
         self.tracker.recover()
+        self.tracker.largest_page = None
         self.tracker.before_answer, self.mirror.on_page = lambda request: None, lambda: None
 
     def interrupt(self):

@@ -182,3 +182,36 @@ def test_the_token_of_a_site_that_is_not_atlassians_never_goes_to_the_gateway_un
     scoped.point_at(scoped.tracker, url=f"{scoped.tracker.origin}/ex/jira/{scoped.tracker.cloud_id}")
     scoped.sync()
     assert [issue.url for issue in scoped.issues()] == [f"{scoped.tracker.url}/browse/APP-1"]
+
+
+JAPANESE = {"Bug": "バグ", "Major": "高", "Duplicate": "重複"}
+
+
+def japanese_project(mirror_of, kind, **settings):
+    mirror = mirror_of(kind(), **settings)
+    mirror.tracker.account_language = JAPANESE
+    mirror.tracker.add_release("1.0", date(2020, 1, 1))
+    fill(mirror.tracker, 3, affects_versions=["1.0"])
+    fill(mirror.tracker, 1, affects_versions=["1.0"], closed="2020-02-01", resolution="Duplicate")
+    return mirror
+
+
+@both_kinds
+def test_bugs_are_recognised_whatever_the_accounts_language(mirror_of, kind):
+    mirror = japanese_project(mirror_of, kind)
+    mirror.sync()
+    assert mirror.workspace.counts("app", "1.0").found == 4
+
+
+@pytest.mark.parametrize("lists_them", [True, False])
+def test_a_config_that_names_translated_values_keeps_matching(mirror_of, lists_them):
+    names = {"bug_types": ["バグ"], "blocker_priorities": ["高"], "exclude_resolutions": ["重複"]}
+    mirror = japanese_project(mirror_of, FakeJiraServer, **names)
+    if not lists_them:
+        mirror.tracker.fail(Reply(403), math.inf, path="/issuetype")
+    for _ in range(2):
+        mirror.sync()
+        forecast = mirror.workspace.forecast("app", "1.0")
+        assert (forecast.found, forecast.open_blockers) == (3, 3)
+    assert len(mirror.tracker.requests) <= 10
+    assert {issue.type for issue in mirror.issues()} == {"Bug" if lists_them else "バグ"}

@@ -1,10 +1,12 @@
 """A project that is synced from a fake tracker, and the means to compare the two."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from bugcurve import Workspace
 from bugcurve.steps.sync import sync
 from bugcurve.storage import trackers
+from bugcurve.storage.changes import drop_separate
 from tests.workspaces import write_config
 
 LONG_AGO = datetime(2020, 1, 6, 9, 0, 7, tzinfo=UTC)
@@ -29,9 +31,11 @@ class Mirror:
         self.point_at(tracker, **settings)
 
     def point_at(self, tracker, **settings):
-        self.close()
         self.tracker = tracker
-        config = write_config(self.folder, {"app": tracker.settings(**settings)}, database=self._database)
+        self.open(write_config(self.folder, {"app": tracker.settings(**settings)}, database=self._database))
+
+    def open(self, config):
+        self.close()
         self.workspace = Workspace.open(config)
 
     def close(self):
@@ -49,6 +53,37 @@ class Mirror:
     def releases(self):
         with self.workspace.database.reading() as connection:
             return {release.name: release for release in trackers.load_releases(connection, "app")}
+
+    def state(self):
+        with self.workspace.database.reading() as connection:
+            return trackers.load_state(connection, "app")
+
+    def change_state(self, change):
+        state = change(self.state())
+        with self.workspace.database.writing() as connection:
+            trackers.save_state(connection, "app", state)
+
+    def store_as_the_last_release_did(self):
+        """Leaves what its database has after the migration."""
+        state = self.state()
+        cursor = {
+            name: value for name, value in state.cursor.items() if name not in ("whole_history", "language", "names")
+        }
+        bare = [replace(issue, changes=(), version_clues=()) for issue in self.issues()]
+        with self.workspace.database.writing() as connection:
+            trackers.save_issues(connection, "app", state.scan, bare)
+            drop_separate(connection, "app")
+        facts = replace(state.facts, history_from=None)
+        self.change_state(
+            lambda _: replace(state, cursor=cursor, facts=facts, contents=None, events_cursor=None, watched_from=None)
+        )
+
+    def bugs_on(self, day):
+        """The number of each bug on a past day, whether it was closed, and its labels."""
+        view = self.workspace.project("app").observation().view(day)
+        closed = view.bugs.closed <= day.toordinal()
+        bugs = zip(view.issues(view.bugs), closed.tolist(), strict=True)
+        return {(essence(bug)[0], is_closed, frozenset(bug.labels)) for bug, is_closed in bugs}
 
     def stored(self):
         return {issue.id: essence(issue) for issue in self.issues()}

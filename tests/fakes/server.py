@@ -50,6 +50,25 @@ class _Fault:
     path: str
 
 
+def emptied(reply):
+    """A list that claims to be empty, and to be the last page."""
+    if isinstance(reply.body, list):
+        return Reply(200, [])
+    if not isinstance(reply.body, dict) or "issues" not in reply.body:
+        return reply
+    ending = {"startAt": reply.body["startAt"], "total": 0} if "total" in reply.body else {"isLast": True}
+    return Reply(200, {"issues": [], **ending})
+
+
+def collapsed(reply):
+    """A page of a list that claims to end with it."""
+    if not isinstance(reply.body, dict) or "issues" not in reply.body:
+        return Reply(reply.status, reply.body)
+    if "total" in reply.body:
+        return Reply(200, reply.body | {"total": reply.body["startAt"] + len(reply.body["issues"])})
+    return Reply(200, {"issues": reply.body["issues"], "isLast": True})
+
+
 class LoopbackServer:
     def __init__(self, tls=None):
         self.requests = []

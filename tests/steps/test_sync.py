@@ -141,11 +141,7 @@ def test_a_full_scan_runs_by_itself_when_due(mirror_of, days_ago, settings, due)
     gone, *_ = fill(mirror.tracker, 5)
     mirror.sync()
     mirror.tracker.delete(gone)
-    with mirror.workspace.database.writing() as connection:
-        state = trackers.load_state(connection, "app")
-        trackers.save_state(
-            connection, "app", replace(state, last_full_sync=state.last_full_sync - timedelta(days_ago))
-        )
+    mirror.change_state(lambda state: replace(state, last_full_sync=state.last_full_sync - timedelta(days_ago)))
     result = mirror.sync()
     assert (result.full, result.retired) == (due, int(due))
     assert not mirror.sync().full

@@ -24,14 +24,13 @@ def sync(
     Example: bugcurve sync zookeeper --full
     """
     results, failures = [], {}
-    more = {"history": True} if history else {}
     with open_workspace(config) as workspace:
         names = workspace.project_names(projects)
         if confirm_deletions and not projects and len(names) > 1:
             raise InputError("Name the project whose deletions you confirm: bugcurve sync PROJECT --confirm-deletions")
         for name in names:
             try:
-                results.append(workspace.sync(name, full, confirm_deletions=confirm_deletions, **more))
+                results.append(workspace.sync(name, full, confirm_deletions=confirm_deletions, history=history))
             except BugcurveError as error:
                 failures[name] = error
     for result in results:

@@ -37,8 +37,11 @@ class NextPage:
         query = dict(parse_qsl(address.query))
         if "after" in query:
             query["per_page"] = str(size)
-        elif size < self.rows and query.get("page", "").isdigit():
-            query |= {"per_page": str(size), "page": str((int(query["page"]) - 1) * self.rows // size + 1)}
+        elif query.get("page", "").isdigit():
+            before = (int(query["page"]) - 1) * self.rows
+            can_grow = query.get("per_page") == str(self.rows) and before % size == 0
+            if size < self.rows or can_grow:
+                query |= {"per_page": str(size), "page": str(before // size + 1)}
         return (
             self.link if query == dict(parse_qsl(address.query)) else address._replace(query=urlencode(query)).geturl()
         )

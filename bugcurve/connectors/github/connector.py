@@ -125,7 +125,7 @@ class _Issues(Listing):
         answer = self._api.page(
             self._path, hop, self._size, False, state="all", sort="updated", direction="asc", **window
         )
-        return Batch([*map(_row, answer.rows)], answer.next_page)
+        return Batch([*map(_row, answer.rows)], answer.next_page, full=len(answer.rows) == answer.size)
 
     def newest(self, counted: bool) -> tuple[Row | None, int | None]:
         # A server that pages by number, which a deletion can shift, also names its last page: here, the count.

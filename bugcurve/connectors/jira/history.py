@@ -57,7 +57,7 @@ class Changelogs:
                     self.refusal = f"that of {row['key']} is cut short"
 
     def _in_bulk(self, rows: Sequence[_Json]) -> None:
-        entries = defaultdict(list)
+        entries: dict[str, list[_Json]] = defaultdict(list)
         query: _Json = {"issueIdsOrKeys": [row["id"] for row in rows], "maxResults": _BULK_ENTRIES}
         tokens = set()
         while True:

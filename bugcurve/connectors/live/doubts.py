@@ -1,17 +1,25 @@
 """The spans of time in which a hop to the server's next page may have skipped a row."""
 
-from dataclasses import dataclass, field
 from typing import Any
+from zlib import crc32
+
+from bugcurve.connectors.base import Cursor
 
 Span = tuple[int, int]
 
 
-@dataclass
 class Doubts:
-    spans: list[Span]
-    mark: list[Any] | None  # how the tracker stood before the first hop. If it still does, nothing was skipped
-    _sure_until: int = -1
-    _readings: dict[Span, int] = field(default_factory=dict)
+    def __init__(self, cursor: Cursor) -> None:
+        self.spans: list[Span] = [(first, last) for first, last in cursor.get("doubts", ())]
+        # How the tracker stood before the first hop. If it still does, nothing was skipped.
+        self.mark: list[Any] | None = cursor.get("mark")
+        # Kept in the cursor, since a rate limit may allow only one reading a night.
+        self._readings = {(first, last): digest for first, last, digest in cursor.get("readings", ())}
+        self._sure_until = -1
+
+    def as_cursor(self) -> Cursor:
+        readings = [[*span, digest] for span, digest in self._readings.items() if span in self.spans]
+        return {"doubts": [*self.spans], "mark": self.mark, "readings": readings}
 
     def add(self, first: int, last: int) -> None:
         if last <= self._sure_until:
@@ -23,7 +31,7 @@ class Doubts:
 
     def note_reading(self, span: Span, ids: set[str]) -> None:
         """A span is no longer in doubt when two readings agree."""
-        reading = hash(frozenset(ids))
+        reading = crc32(" ".join(sorted(ids)).encode())
         if self._readings.get(span) == reading:
             self.spans.remove(span)
             self._sure_until = max(self._sure_until, span[1])

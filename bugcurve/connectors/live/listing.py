@@ -32,6 +32,7 @@ class Batch:
     hop: Any  # how the listing gets the server's next page; None on the last
     remaining: int | None = None  # rows after these, if the server says
     by_update: bool = True  # if not, the rows say nothing of how far the list has come
+    full: bool = False  # it has as many rows as were asked for, which a last page seldom has
 
 
 class Listing(ABC):

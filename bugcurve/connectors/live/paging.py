@@ -101,11 +101,13 @@ class _End:
         self._listing, self._session, self._since, self._has_rows = listing, session, since, has_rows
         self._last: Sequence[Row] = ()  # the last page
         self._before_last: Sequence[Row] = ()  # the one before it that had rows
+        self._was_full = False
         self._newest: Row | None = None
         self._false_ends: list[Sequence[Row]] = []  # the last row of each
 
     def note(self, batch: Batch) -> None:
         self._before_last, self._last = self._last or self._before_last, batch.rows
+        self._was_full = batch.full
         self._has_rows = self._has_rows or bool(batch.rows)
 
     def is_real(self, page_size: int) -> bool:
@@ -129,7 +131,8 @@ class _End:
 
     def _needs_confirming(self, page_size: int) -> bool:
         brought_nothing = {row.id for row in self._last} <= {row.id for row in self._before_last}
-        return self._listing.confirms_every_end or brought_nothing or 0 < page_size <= len(self._last)
+        was_full = self._was_full or 0 < page_size <= len(self._last)
+        return self._listing.confirms_every_end or brought_nothing or was_full
 
     def _has_reached(self, newest: Row) -> bool:
         if any(row.id == newest.id and row.updated >= newest.updated for row in (*self._last, *self._before_last)):

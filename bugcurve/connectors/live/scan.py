@@ -27,7 +27,7 @@ class Scan:
         self._start: Cursor = {"since": 0, "began": self._now(), "had_rows": False} | (cursor or {})
         self._reached: int = self._start["since"]
         self._recent = RecentRows()
-        self._doubts = Doubts([(first, last) for first, last in self._start.get("doubts", ())], self._start.get("mark"))
+        self._doubts = Doubts(self._start)
         slack = self._start.get("slack", listing.slack)
         self._pager = Pager(listing, session, self._start["began"], slack, self._mark_before_first_hop)
         self._passed_on = 0
@@ -100,8 +100,7 @@ class Scan:
             "since": self._reached,
             "slack": self._pager.slack,
             "read_rows": self._has_read_rows(),
-            "doubts": [*self._doubts.spans],
-            "mark": self._doubts.mark,
+            **self._doubts.as_cursor(),
         }
         return Page(issues, cursor, None if batch.remaining is None else self._passed_on + batch.remaining)
 
