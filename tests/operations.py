@@ -1,9 +1,12 @@
 """A small project with a known past, and ways to compare what runs leave behind."""
 
+import os
+import shutil
 import time
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 
+import psutil
 import sqlalchemy as sa
 
 from bugcurve.config import load_config_leniently
@@ -11,6 +14,7 @@ from bugcurve.steps.nightly import run_projects
 from bugcurve.storage import Database
 from bugcurve.storage.locks import project_lock_if_free
 from bugcurve.storage.schema import metadata
+from tests.missing import give_up
 from tests.workspaces import write_export
 
 TODAY = date(2024, 6, 3)  # a Monday
@@ -83,6 +87,20 @@ def stored_forecasts(config_path):
     held = tables(config_path, "forecasts", "forecast_settings", without=["made_at"])
     settings = {row["id"]: row["settings"] for row in held["forecast_settings"]}
     return [row | {"settings": settings[row["settings_id"]]} for row in held["forecasts"]]
+
+
+def obeying_permissions():
+    """What to put before a command so that read-only files are read-only to it, even as root."""
+    if os.name != "posix" or (os.geteuid() == 0 and not shutil.which("setpriv")):
+        give_up("setpriv is not installed")
+    return ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def eventually(check, seconds=180):

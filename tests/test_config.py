@@ -35,6 +35,8 @@ def test_a_code_page_is_refused_with_its_line(tmp_path):
         (PROJECT + "timezone = “UTC”", "not valid TOML.*curly quotes"),
         (PROJECT + "closed_only =\u00a0true", "not valid TOML.*non-breaking spaces"),
         (PROJECT + 'schedule = "nightly"', "projects.app.schedule is not a cron schedule"),
+        (PROJECT + 'schedule = "0 2 LW * *"', "projects.app.schedule is more than Prefect can follow"),
+        (PROJECT + "keep_daily_days = 0", "projects.app.keep_daily_days should be greater"),
         (PROJECT + "release_dates = { 1.2.0 = 2020-01-01 }", "projects.app.release_dates needs quotes"),
         (PROJECT + 'output = "site"', "Move it to the top"),
         ('outptu = "site"', "unknown key outptu. Did you mean 'output'"),
@@ -46,6 +48,38 @@ def test_a_code_page_is_refused_with_its_line(tmp_path):
 def test_an_error_names_the_key_and_the_fix(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+def test_a_mistake_in_one_project_leaves_the_others_and_its_own_schedule(tmp_path):
+    config = load(tmp_path, PROJECT + '[projects.bad]\nsource = "flie"\nschedule = "0 5 * * *"\ntimezone = "Mars"\n')
+    assert ([*config.projects], config.names, config.schedules["bad"]) == (
+        ["app"],
+        ["app", "bad"],
+        ("0 5 * * *", "UTC"),
+    )
+    with pytest.raises(InputError, match="Did you mean 'file'"):
+        config.project("bad")
+
+
+@pytest.mark.parametrize(
+    ("typo", "token"),
+    [
+        ('source = "jira"\nurl = "https://private.example"\nkey = "B"\nconfidnce = 1', ""),
+        ('source = "jira"\nulr = "https://private.example"\nkey = "B"', ""),
+        ('source = "jria"\nurl = "https://private.example"\nkey = "B"', ""),
+        ('source = "jira"\nurl = "https://public.example"\nkye = "B"', "s3cret"),
+        ('source = "flie"\nissues = "x.csv"', "s3cret"),
+    ],
+)
+def test_a_mistake_in_one_project_never_sends_its_token_to_anothers_server(tmp_path, monkeypatch, typo, token):
+    monkeypatch.setenv("JIRA_TOKEN", "s3cret")
+    public = '[projects.a]\nsource = "jira"\nurl = "https://public.example"\nkey = "A"\n'
+    assert load(tmp_path, f"{public}[projects.b]\n{typo}").project("a").source.token() == token
+
+
+def test_keep_daily_days_at_the_top_is_every_projects_default(tmp_path):
+    config = load(tmp_path, "keep_daily_days = 30\n" + PROJECT + PROJECT.replace("app", "own") + "keep_daily_days = 9")
+    assert [project.keep_daily_days for project in config.projects.values()] == [30, 9]
 
 
 def test_a_secret_is_refused_without_being_shown(tmp_path):

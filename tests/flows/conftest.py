@@ -66,11 +66,11 @@ def start(tmp_path):
     """Starts `python -m ARGUMENTS` in the test's folder, and ends whatever is left of it afterwards."""
     started = []
 
-    def start_one(*arguments, **variables):
+    def start_one(*arguments, prefix=(), **variables):
         log_path = tmp_path / f"process-{len(started)}.log"
         with log_path.open("w") as log:
             environment = os.environ | BRISK | variables
-            command = [sys.executable, "-m", *arguments]
+            command = [*prefix, sys.executable, "-m", *arguments]
             process = subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=log, stderr=subprocess.STDOUT)
         started.append(Started(process, log_path))
         return started[-1]

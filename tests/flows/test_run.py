@@ -8,7 +8,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from runpy import run_path
 
-import psutil
 import pytest
 from markdown_it import MarkdownIt
 
@@ -17,7 +16,7 @@ from bugcurve.flows.names import slug
 from bugcurve.flows.server import Server, connected_to
 from bugcurve.storage.trackers import sync_states
 from tests.fakes import FakeJiraServer, LoopbackServer, Reply
-from tests.operations import eventually, exported, opened, query, run_steps, tracked
+from tests.operations import eventually, exported, has_ended, opened, query, run_steps, tracked
 from tests.workspaces import write_config
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -27,13 +26,6 @@ AWKWARD = "<!channel> </script>|[x](https://example.org) **{b}** \x1b[2J"
 
 def today():
     return datetime.now(UTC).date()
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.fixture
@@ -49,15 +41,21 @@ def token(monkeypatch):
 
 def test_a_failing_project_fails_the_run_visibly_and_stops_no_other(cli, api, tmp_path, database_url, tracker):
     projects = {"down": tracked(tracker), "My/{app}": exported(tmp_path, settled=AWKWARD)}
+    projects["typo"] = projects["My/{app}"] | {"confidnce": 0.9}
     tracker.fail(Reply(401), times=math.inf)
     config = write_config(tmp_path, projects, database=database_url)
     told = cli("run")
     assert told.code == 1
     lines = [" ".join(line.split()) for line in told.stdout.splitlines()]
-    assert lines[:3] == ["down: failed.", "", "My/{app} as of 2024-06-03: 1 not ready, 1 ready."]
+    assert lines[:3] == ["down: failed.", "", "My/{app} as of 2024-06-03: 1 ready, 1 still settling."]
     assert any(line.startswith("2.0 released") for line in lines)
     assert lines[-1] == f"Open {tmp_path / 'reports' / 'index.html'}"
     assert "Error: down: " in told.stderr
+    assert "Error: typo: " in told.stderr
+    assert query(config, "SELECT project FROM sync_health WHERE health = 'failing' ORDER BY 1") == [
+        ("down",),
+        ("typo",),
+    ]
     assert "\x1b" not in told.stdout
     assert "Traceback" not in told.stderr
 
@@ -135,6 +133,7 @@ def test_a_server_that_is_down_is_named_without_its_password(cli, prefect_server
     assert told.code == 1
     assert "Check PREFECT_API_URL" in told.stderr
     assert "s3cret" not in told.stderr
+    assert "Check PREFECT_API_URL" in cli("status", "--json").json[0]["last_error"]["message"]
 
 
 @pytest.mark.parametrize(
@@ -144,6 +143,10 @@ def test_a_server_that_is_down_is_named_without_its_password(cli, prefect_server
         ("serve", {}, "has no projects"),
         ("run ap", {"app": {"source": "github", "repo": "a/b", "api_url": "http://127.0.0.1:1"}}, "Did you mean 'app'"),
         ("serve --work-pool mine", {}, "Set PREFECT_API_URL"),
+        ("serve --work-pool mine --listen 127.0.0.1:0", {}, "cannot --listen"),
+        ("serve --listen 8080", {"app": {"source": "file", "issues": "x.csv"}}, "takes HOST:PORT"),
+        ("run", {"app": {"source": "flie"}}, "Did you mean 'file'"),
+        ("serve", {"app": {"source": "flie"}}, "Did you mean 'file'"),
     ],
 )
 def test_bad_input_is_refused_before_prefect_starts(cli, tmp_path, arguments, projects, message):

@@ -78,6 +78,16 @@ def test_new_settings_or_new_data_make_the_days_again(tmp_path):
     assert query(workspace.config.path, "SELECT release FROM forecast_history") == [("2.0",)]
 
 
+def test_a_later_export_makes_again_only_the_days_that_it_changes(tmp_path):
+    with synced_workspace(tmp_path, {"app": exported(tmp_path)}) as workspace:
+        workspace.backfill("app", TODAY - timedelta(5))
+        issues, releases = history()
+        write_export(tmp_path, [*issues, {"created": TODAY - timedelta(1), "affects_versions": ["2.0"]}], releases)
+        workspace.sync("app")
+        again = workspace.backfill("app", TODAY - timedelta(5))
+    assert (again.days_done_before, again.days_forecast) == (4, 2)
+
+
 def test_it_leaves_the_tracker_and_the_sync_cursor_alone(tmp_path, database_url):
     with FakeJiraServer() as tracker, synced_workspace(tmp_path, {"app": tracked(tracker)}, database=database_url) as w:
         before = len(tracker.requests), tables(w.config.path, "sync_states", "issues")

@@ -151,6 +151,60 @@ def test_the_backtest_is_renewed_monthly_or_when_the_settings_change(tmp_path, t
     assert [backtested_on(0), backtested_on(29), backtested_on(1), backtested_on(1, confidence=0.9)] == [0, 0, 30, 31]
 
 
+def test_the_backtest_is_renewed_when_the_past_is_corrected_but_not_for_news(tmp_path, tracker, clock):
+    config = write_config(tmp_path, {"app": tracked(tracker, schedule="0 2 1 1 *")})
+    still_open = tracker.add_issue(TODAY - timedelta(9), affects_versions=["2.0"])
+
+    def backtested_on():
+        assert run_steps(config).errors == []
+        day = (tables(config, "backtests")["backtests"][0]["as_of"] - TODAY).days
+        clock.shift(timedelta(1))
+        return day
+
+    assert backtested_on() == 0
+    tracker.add_issue(affects_versions=["2.0"])
+    tracker.edit(still_open, priority="Blocker", title="Another title")
+    assert backtested_on() == 0
+    tracker.edit(still_open, closed=tracker.now())
+    tracker.add_release("2.1", TODAY + timedelta(2))
+    assert backtested_on() == 0
+    tracker.add_release("1.5", TODAY - timedelta(300))
+    assert backtested_on() == 3
+
+
+def test_a_new_export_for_the_same_day_renews_the_backtest(tmp_path):
+    config = write_config(tmp_path, {"app": exported(tmp_path)})
+
+    def made_at():
+        run_steps(config)
+        return tables(config, "backtests")["backtests"][0]["made_at"]
+
+    issues, releases = history()
+    moments = [made_at(), made_at()]
+    write_export(tmp_path, issues, releases | {"1.0": releases["1.0"] - timedelta(1)})
+    moments.append(made_at())
+    issues[5]["affects_versions"] = ["2.0"]
+    write_export(tmp_path, issues, releases | {"1.0": releases["1.0"] - timedelta(1)})
+    assert moments[0] == moments[1] < moments[2] < made_at()
+
+
+def test_older_forecasts_are_thinned_to_one_a_week_only_when_asked(tmp_path, database_url):
+    settings = exported(tmp_path)
+    run_steps(
+        write_config(tmp_path, {"app": settings | {"observed_until": TODAY - timedelta(19)}}, database=database_url)
+    )
+    config = write_config(tmp_path, {"app": settings}, database=database_url)
+    with bugcurve.Workspace.open(config) as workspace:
+        workspace.sync("app")
+        workspace.backfill("app", TODAY - timedelta(21))
+    run_steps(config)
+    assert len(days_in_history(config)) == 22
+    write_config(tmp_path, {"app": settings | {"keep_daily_days": 3}}, database=database_url)
+    for _ in range(2):
+        run_steps(config)
+        assert [day for day, _ in days_in_history(config)] == [-19, -8, -3, -2, -1, 0]  # the first was really issued
+
+
 def test_a_failure_to_publish_fails_the_run_and_loses_no_forecast(tmp_path):
     config = write_config(tmp_path, {"app": exported(tmp_path)})
     (tmp_path / "reports").write_text("in the way")

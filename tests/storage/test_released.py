@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from bugcurve import Workspace
 from bugcurve.storage.migrations import VERSION_TABLE, known_revisions, migrate
+from tests.operations import stored_forecasts
 from tests.storage.released import FOLDER, LAST_DAY
 from tests.workspaces import write_config
 
@@ -61,3 +62,22 @@ def test_a_released_database_opens_whole(revision, database_url, tmp_path):
     assert read_views(database_url, like=stored) == stored
     issued = {(row["release"], row["verdict"]) for row in stored["latest_forecasts"]}
     assert {(each["release"], each["readiness"]["verdict"]) for each in summary} == issued
+
+
+def test_packing_the_forecasts_loses_nothing_and_keeps_grants_and_users_own_views(database_url, tmp_path):
+    restore("0003", database_url, tmp_path)
+    is_postgresql = database_url.startswith("postgresql")
+    with engine(database_url).begin() as connection:
+        before = connection.execute(sa.Table("forecasts", sa.MetaData(), autoload_with=connection).select()).all()
+        connection.exec_driver_sql("CREATE VIEW theirs AS SELECT release, settings FROM forecast_history")
+        if is_postgresql:
+            connection.exec_driver_sql("GRANT SELECT ON sync_health TO PUBLIC")
+    after = stored_forecasts(write_config(tmp_path, {}, database=database_url))
+    assert len(after) == len(before) > 10
+    assert {(row["release"], row["as_of"]): (row["document"], row["settings"]) for row in after} == {
+        (row.release, row.as_of): (row.document, row.settings) for row in before
+    }
+    with engine(database_url).connect() as connection:
+        assert connection.scalar(sa.text("SELECT COUNT(settings) FROM theirs")) == len(before)
+        if is_postgresql:
+            assert connection.scalar(sa.text("SELECT has_table_privilege('public', 'sync_health', 'SELECT')"))
