@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The folder of real trackers and published series for `make bench DATA=...`.
 DATA ?=
 
-.PHONY: demo test lint install bench pins
+.PHONY: demo test docs lint install bench pins
 
 demo: .venv/installed-runtime
 	$(BIN)/bugcurve demo
@@ -12,6 +12,9 @@ install: .venv/installed-runtime
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+docs: .venv/installed-dev
+	$(BIN)/python -m tests.reference
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
