@@ -19,7 +19,7 @@ class Bug(Result):
     opened: date
     closed: date | None
     versions: list[str]
-    prerelease: bool  # the reporter ran a development build, an alpha, a beta or a candidate
+    prerelease: bool  # the first of them was met as a development build, an alpha, a beta or a candidate
     versions_from: Source | None
 
 

@@ -53,5 +53,5 @@ def count_release(project: str, view: ProjectView, name: str, size: BinSize, war
         open=release.open,
         bin=size,
         bins=binned(release, size),
-        warnings=[*warnings, *project_warnings(view)],
+        warnings=[*warnings, *project_warnings(view, release)],
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from bugcurve.defects.index import ProjectIndex
 from bugcurve.defects.project_view import WHOLE_PROJECT, ProjectView
-from bugcurve.defects.versions import resolve_release
+from bugcurve.defects.versions import releases_meant, resolve_release
 
 _VIEWS_KEPT = 512
 
@@ -30,8 +30,12 @@ class ProjectData(ProjectIndex):
             del self._views[next(iter(self._views))]  # the one unused for longest
         return view
 
-    def resolve(self, typed: str) -> str:
-        """The release that a user means by `typed`."""
+    def resolve(self, typed: str, view: ProjectView | None = None) -> str:
+        """The release that a user means by `typed`. In a `view` of windows, the next milestone is the current one."""
+        if view and self.attribution == "window" and isinstance(typed, str):
+            current = view.release(view.names[-1])
+            if current.plan and releases_meant(typed, [current.plan.name]):
+                return current.name
         whole_project = [WHOLE_PROJECT] if self.attribution == "window" else []
         unselected = {release.name for release in self.attributor.listed} - self.releases.keys()
         return resolve_release(typed, [*self.releases, *whole_project], () if self.rules.group_patches else unselected)

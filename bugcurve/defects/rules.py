@@ -24,7 +24,7 @@ class CountingRules(Settings):
     attribution: Attribution | None = None
     """How a bug gets its release; by default "affects" where issues have affected versions, and else "window"."""
     version_headings: Names = ()
-    """With attribution "reported", the issue form's headings that ask for the version, if guessing them fails."""
+    """With attribution "reported", the only headings of an issue's text to read the version from; guessed if unset."""
     release_pattern: Regex | None = None
     """A regular expression that selects the releases by name."""
     group_patches: bool = False

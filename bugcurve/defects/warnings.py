@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bugcurve.defects.current import current_releases
 from bugcurve.defects.project_view import ProjectView
+from bugcurve.defects.release_view import ReleaseView
 from bugcurve.defects.version_share import stated_share_changed, versions_are_stated
 from bugcurve.defects.versions import is_minor_final, parse_version
 from bugcurve.errors import did_you_mean
@@ -16,7 +18,8 @@ _RECENT_DAYS = 730
 _ADD_DATES = 'give dates in the project\'s config, as in release_dates = { "1.2.0" = 2024-05-31 }'
 
 
-def project_warnings(view: ProjectView) -> list[Notice]:
+def project_warnings(view: ProjectView, release: ReleaseView | None = None) -> list[Notice]:
+    """Given a `release`, the start of the export is mentioned only if it cuts that one short."""
     if not len(view.issues_opened):
         return [Notice("no_issues", f"The tracker held no issues on {view.day}. Check its address and the date.")]
     if not len(view.bugs):
@@ -26,7 +29,7 @@ def project_warnings(view: ProjectView) -> list[Notice]:
         _no_versions(view),
         _undated_releases(view),
         _several_products(view),
-        _export_starts_late(view),
+        _export_starts_late(view, release),
         history_warning(view),
         versions_are_stated(view),
         stated_share_changed(view),
@@ -95,10 +98,11 @@ def _several_products(view: ProjectView) -> Notice | None:
     return Notice("several_products", f"The releases seem to be of several products ({examples}). Set release_pattern.")
 
 
-def _export_starts_late(view: ProjectView) -> Notice | None:
-    first_day = view.observed_from
-    older = (name for name, day in view.shipped.items() if first_day and day < first_day)
-    oldest = next((name for name in older if len(view.release(name).named)), None)
+def _export_starts_late(view: ProjectView, release: ReleaseView | None) -> Notice | None:
+    if (first_day := view.observed_from) is None:
+        return None
+    releases = [release] if release else current_releases(view, _RECENT_DAYS)
+    oldest = next((each.name for each in releases if each.released_on and each.released_on < first_day), None)
     if oldest is None:
         return None
     return Notice(

@@ -129,3 +129,14 @@ def test_a_past_day_that_history_does_not_reach_says_so():
     assert (warning.code, "complete only from 2020-02-01" in warning.message) == ("no_history", True)
     assert project_warnings(on(issues, "2020-02-01", releases, facts)) == []
     assert project_warnings(view(issues, releases)) == []
+
+
+def test_a_reopening_with_no_trace_of_the_closing_changes_nothing_where_history_has_no_start():
+    issue = changed(bug("2020-01-01", "2020-02-01"), ("2020-03-01", "status", "closed", "open"))
+    assert closed_on(issue, "2020-01-15", "2020-04-01", facts=JIRA) == [None, "2020-02-01"]
+
+
+def test_an_edit_on_the_opening_day_is_part_of_how_the_issue_began():
+    issue = changed(bug("2020-01-01", fix_versions=("2.0",)), ("2020-01-01T09:00", "fix_versions", "1.0", "2.0"))
+    issues = [issue, bug("2020-01-01", fix_versions=("1.0",))]
+    assert on(issues, "2020-01-02").release("1.0").plan.dropped.tolist() == []

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from bugcurve.defects import NEVER, current_releases
+from bugcurve.defects import NEVER, CountingRules, ProjectData, current_releases
 from bugcurve.records import Release
 from tests.defects.ledgers import GITHUB, WITH_HISTORY, bug, changed, coming, day, shipped, view
 
@@ -100,3 +100,27 @@ def test_a_milestone_left_open_does_not_hide_its_tag():
     releases = [shipped("v1.2.0", "2020-01-01"), Release(name="1.2", released=False)]
     project = view([bug("2020-01-10", milestone="1.2")], releases, facts=GITHUB, attribution="milestone")
     assert (project.names, project.release("v1.2.0").found) == (["v1.2.0"], 1)
+
+
+def test_the_next_milestones_name_means_the_current_window():
+    releases = [shipped("v1.2.0", "2020-01-01"), coming("v1.3.0"), coming("v1.4.0")]
+    rules = CountingRules(release_pattern=r"^v\d+\.\d+\.0$")
+    data = ProjectData([bug("2020-01-10", milestone="1.3")], releases, GITHUB, rules)
+    today = data.as_of(day("2020-02-01"), with_plans=True)
+    assert [data.resolve(typed, today) for typed in ("v1.3.0", "1.3", "1.2", "1.4")] == ["v1.2.0"] * 3 + ["v1.4.0"]
+
+
+def test_a_milestone_behind_the_window_is_not_its_plan():
+    assert window(["1.1"]).plan is None
+
+
+def test_work_closed_on_the_day_is_done_and_a_plan_is_enough_before_any_release():
+    [release] = current_releases(view([task(closed="2020-02-01", fix_versions=("7",))], as_of="2020-02-01"), 730)
+    assert (release.name, release.plan.open) == ("7", 0)
+
+
+def test_an_abandoned_plan_makes_no_release_unless_it_is_due_and_unfinished():
+    def names(closed, due):
+        return view([task(closed=closed, fix_versions=("2.0",))], [coming("2.0", due)], "2021-01-01").names
+
+    assert [names(None, None), names("2020-01-02", "2021-06-01"), names(None, "2021-06-01")] == [[], [], ["2.0"]]

@@ -71,6 +71,9 @@ def test_a_version_older_than_the_export_is_observed_from_its_first_day():
     assert [project.release(name).partly_observed for name in dates] == [True, True, False]
     [warning] = project_warnings(project)
     assert (warning.code, "starts on 2020-01-01" in warning.message) == ("export_starts_late", True)
+    assert project_warnings(project, project.release("1.2")) == []
+    years_later = view(project.issues(), map(shipped, dates, dates.values()), "2023-01-01", facts)
+    assert (project_warnings(years_later), project_warnings(years_later, old)) == ([], [warning])
 
 
 def test_some_quiet_days_after_a_first_release_are_not_a_late_export():
@@ -83,3 +86,20 @@ def test_estimated_dates_do_not_cut_the_whole_project_short():
     issues, given = [bug("2019-12-01"), bug(TODAY)], shipped("1.0", "2020-01-01")
     projects = (view(issues, [each], TODAY, attribution="window") for each in (given, replace(given, estimated=True)))
     assert [project.release("all").found for project in projects] == [1, 2]
+
+
+def test_a_release_is_followed_to_the_last_day_of_its_support():
+    project = view([bug(TODAY, affects=["1.0"])], [shipped("1.0", TODAY - timedelta(100))], TODAY)
+    assert [len(current_releases(project, support_days)) for support_days in (100, 99)] == [1, 0]
+
+
+def test_the_backlog_holds_the_open_bugs_that_closed_only_leaves_out():
+    issues = [bug(TODAY, affects=["1.0"]), bug(TODAY, TODAY, ["1.0"])]
+    found = view(issues, as_of=TODAY, closed_only=True).release("1.0")
+    assert (found.found, found.backlog, found.open_share) == (1, 1, 0.5)
+
+
+def test_an_eve_soon_after_a_late_export_starts_is_partly_observed():
+    facts = replace(JIRA, observed_from=day("2020-05-01"))
+    project = view([bug(TODAY, affects=["2.0"])], [shipped("1.0", "2019-01-01")], TODAY, facts)
+    assert project.release("2.0").partly_observed

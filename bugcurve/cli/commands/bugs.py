@@ -58,4 +58,5 @@ def _print_bugs(found: list["Bug"]) -> None:
 
 
 def _versions(bug: "Bug") -> str:
-    return ", ".join(bug.versions) + (" (prerelease)" if bug.prerelease else "")
+    first = [f"{name} (prerelease)" if bug.prerelease else name for name in bug.versions[:1]]
+    return ", ".join([*first, *bug.versions[1:]])
