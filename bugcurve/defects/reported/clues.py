@@ -10,7 +10,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bugcurve.defects.reported.builds import Build, build_of
-from bugcurve.defects.reported.context import NOT_RUN_AFTER, Before, Mark, key_above, read_before, read_between
+from bugcurve.defects.reported.context import (
+    IN_A_PATH,
+    NOT_RUN_AFTER,
+    Before,
+    Mark,
+    key_above,
+    read_before,
+    read_between,
+)
 from bugcurve.defects.reported.headings import as_label, last_heading, without_comments
 from bugcurve.defects.reported.words import asks_for_version
 
@@ -18,13 +26,15 @@ MOST_CLUES = 60
 _MOST_NUMBERS_UNDER_A_HEADING = 80
 _CONTEXT = 120
 # It starts at the first dot, because a search for one fixed character is several times faster than for any digit.
-# A measurement such as 0.31s is passed over.
+# Measurements such as 0.31s and 7.0625 are passed over.
 _NUMBER = re.compile(
-    r"(\.(?<=[0-9]\.)[0-9]{1,4}+(?:\.[0-9]{1,10}+){0,2}+)(?!\.?[0-9]|[mµun]?s\b| ?(?:%|[kKMGT]i?B|[MG]Hz|ms\b|sec))"
+    r"(\.(?<=[0-9]\.)(?:[1-9][0-9]{0,2}+|0[0-9]?+)(?:\.[0-9]{1,10}+(\.[0-9]{1,10}+)?+)?+)"
+    r"(?!\.?[0-9]|[mµun]?s\b| ?(?:%|[kKMGT]i?B|[MG]Hz|ms\b|sec))"
     r"((?: (?i:rc|alpha|beta)(?![a-z]))?(?:[-+._~]?[A-Za-z0-9]{1,40}+){0,8}+)"
 )
 _WHOLE_NUMBER = re.compile(r"ersion[^\n]{0,60}+\n[\s`]{0,9}+[vVr]?([1-9][0-9]{0,3})`{0,3} ?(?:[\r\n(]|$)")
-_WORD = re.compile(r"[^\W\d_]")
+# Lines that may come before an answer: a fence, a tag, a typed command, or no word at all.
+_PREAMBLE = re.compile(r"(?:(?>[ \t]*+[`~$<%>].*|(?:[^\w\n]|[\d_])*+(?=\n|$)|.*(?:version| -v).*)(?:\n|$))*+")
 _ANSWER, _CODE, _FIELD = Mark.ANSWER.value, Mark.CODE.value, Mark.FIELD.value
 _NOTHING_BEFORE = Before("", "", "", was_run=True)
 
@@ -42,7 +52,7 @@ def version_clues(body: str | None, title: str = "", fields: Iterable[tuple[str,
     """`fields` are the names and values of the issue's own fields."""
     clues = [clue + _FIELD for name, value in fields for clue in _clues_in(f"\n{value}", as_label(name))]
     if body:
-        text = f"\n{without_comments(body) if '<!--' in body else body}"
+        text = f"\n{without_comments(body) if '<' in body else body}"
         clues += _clues_in(text, "")
         if whole := _WHOLE_NUMBER.search(text):  # where releases are numbered 29, 30 and so on
             heading = last_heading(text, max(whole.start() - _CONTEXT, 0), whole.start(1), in_code=False)[0]
@@ -73,41 +83,42 @@ def _clues_in(text: str, heading: str) -> list[str]:
     """`text` starts with a line break."""
     clues = []
     before, in_code = _NOTHING_BEFORE, False
-    end = line = under_heading = heading_end = 0
+    end = line = heading_end = under_heading = 0
     for number in _NUMBER.finditer(text):
-        dot = number.start()
-        previous_end, end = end, number.end()
-        line_break = text.rfind("\n", previous_end, dot)
-        if line_break >= 0:
+        previous_end = end
+        dot, end = number.span()
+        start = dot - _CONTEXT if dot - _CONTEXT > previous_end else previous_end
+        lead = text[start:dot].rstrip("0123456789")
+        major = text[start + len(lead) : dot]
+        if (at := lead.rfind("\n###")) >= 0 and (answer := _read_form_answer(lead[at:])):
+            heading, before, in_code, offset = answer
+            line, under_heading = start + at + offset, 1
+        elif (line_break := text.rfind("\n", previous_end, dot)) < 0:
+            under_heading += 1
+            if under_heading > _MOST_NUMBERS_UNDER_A_HEADING:
+                continue
+            before = read_between(before, lead) if start == previous_end else read_before(lead, False)
+        else:
             found, after, in_code = last_heading(text, line, line_break + 1, in_code)
             line = line_break
             if found is not None:
                 heading, heading_end, under_heading = found, after, 0
-        under_heading += 1
-        if under_heading > _MOST_NUMBERS_UNDER_A_HEADING:  # a pasted log
-            continue
-        start = line_break + 1 if line_break >= 0 else previous_end
-        is_whole = dot - start <= _CONTEXT
-        lead = text[start if is_whole else dot - _CONTEXT : dot]
-        words = lead.rstrip("0123456789")
-        major = lead[len(words) :]
-        if line_break < 0 and is_whole:
-            before = read_between(before, words)
-        elif under_heading == 1 and is_whole and line - heading_end < _CONTEXT:
-            before = _read_answer(text[heading_end:line], words)
-        else:
-            before = read_before(words, is_whole)
-            if (
-                is_whole
-                and not before.key
-                and (key := key_above(text[line - _CONTEXT if line > _CONTEXT else 0 : line]))
-            ):
-                before = before._replace(key=key, marks=before.marks + _ANSWER)
+            under_heading += 1
+            if under_heading > _MOST_NUMBERS_UNDER_A_HEADING:  # a pasted log
+                continue
+            if line < start:
+                before = read_before(lead, False)
+            else:
+                is_first = under_heading == 1 and line - heading_end < _CONTEXT
+                above = text[heading_end if is_first else line - _CONTEXT if line > _CONTEXT else 0 : line]
+                before = _read_line(above, lead[line + 1 - start :], is_first)
         key, subject, marks, was_run = before
-        rest, suffix = number.groups()
-        if not (was_run and 0 < len(major) < 5) or NOT_RUN_AFTER.match(text, end):
+        if not (was_run and 0 < len(major) < 5) or (
+            text[end : end + 1] not in "\r\n" and NOT_RUN_AFTER.match(text, end)
+        ):
             continue
-        if rest.count(".") == 3 and _is_address(major + rest, before, heading):
+        rest, fourth, suffix = number.groups()
+        if fourth and _is_address(major + rest, before, heading):
             continue
         build = build_of(suffix) if suffix else ""
         clues.append(f"{heading}|{key}|{subject}|{major}{rest}|{build}|{marks}{_CODE if in_code else ''}")
@@ -115,20 +126,27 @@ def _clues_in(text: str, heading: str) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def _read_answer(lines_above: str, words: str) -> Before:
-    """The first number under a heading answers it, unless other words come between."""
+def _read_form_answer(lead: str) -> tuple[str, Before, bool, int] | None:
+    """For the text from a form's heading to its number, which is the same in most of a project's issues.
+
+    The heading, what is before the number, whether it is in code, and where its line starts.
+    """
+    line = lead.rfind("\n")
+    heading, after, in_code = last_heading(lead, 0, line + 1, in_code=False)
+    if heading is None:
+        return None
+    return heading, _read_line(lead[after:line], lead[line + 1 :], is_first=True), in_code, line
+
+
+def _read_line(above: str, words: str, is_first: bool) -> Before:
+    """The first number under a heading answers it, unless other words come between. So does one under a key."""
     before = read_before(words, True)
-    if before.key:
+    if before.key or before is IN_A_PATH:
         return before
-    key = key_above(lines_above)
-    if key or not any(_WORD.search(line) and not _is_preamble(line) for line in lines_above.split("\n")):
-        return before._replace(key=key, marks=before.marks + _ANSWER)
+    key = key_above(above)
+    if key or (is_first and _PREAMBLE.fullmatch(above)):
+        return Before(key, before.subject, before.marks + _ANSWER, before.was_run)
     return before
-
-
-def _is_preamble(line: str) -> bool:
-    """A fence, a tag or a typed command."""
-    return line.lstrip()[:1] in ("`", "~", "$", "<", "%", ">") or "version" in line or " -v" in line
 
 
 def _is_address(number: str, before: Before, heading: str) -> bool:

@@ -36,7 +36,7 @@ class Before(NamedTuple):
     was_run: bool
 
 
-_IN_A_PATH = Before("", "", "/", was_run=False)
+IN_A_PATH = Before("", "", "/", was_run=False)
 _SUBJECT_WORDS = 3
 _WORDS_IN_A_KEY = 6
 _KEY = re.compile(r"[\W\d]*+((?:[^:=|?：\t -]|-| (?!- ))++)(?::|=>?|\||\?|：|\t| - )")
@@ -72,7 +72,7 @@ _NO_BUG = re.compile(
     r"|an? (?:issue|problem)|the case|have th)|\bno (?:such )?(?:problem|issue|error|crash)"
 )
 NOT_RUN_AFTER = re.compile(
-    r"(?![\r\n])(?:[ `*)]{0,3}+(?:[,:(-] ?)?+"
+    r"(?:[ `*)]{0,3}+(?:[,:(-] ?)?+"
     r"(?:(?:it|this|which|everything|all|is|was|and it|still|also|seems to|used to|are|were) ){0,3}+"
     r"(?:work(?:s|ed|ing)?\b(?! ?around)|fine\b|ok(?:ay)?\b|good\b|(?:all )?right\b|alright"
     r"|unaffected|not affected|available"
@@ -89,7 +89,7 @@ def read_before(text: str, starts_line: bool) -> Before:
     """`text` is short: it runs up to the number from the line's start, or from the number before."""
     lower = text.lower()
     if _ends_in_path(lower):
-        return _IN_A_PATH
+        return IN_A_PATH
     key = marks = ""
     if starts_line and _MAY_ASK.search(lower) and (pair := _KEY.match(text)) and (key := _key_in(pair[1])):
         lower, marks = text[pair.end() :].lower(), Mark.ANSWER.value
@@ -101,7 +101,7 @@ def read_before(text: str, starts_line: bool) -> Before:
     if "between" in words:
         marks += Mark.RANGE
     is_called_version = lower.endswith(("v", "v.", "==", "@"))
-    while words and (words[-1] in FILLER or (words[-1] == "of" and len(words) > 1) or _COMMIT.fullmatch(words[-1])):
+    while words and ((last := words[-1]) in FILLER or last == "of" or (not last.isalpha() and _COMMIT.fullmatch(last))):
         is_called_version |= words.pop() in VERSION_WORDS
     if is_called_version:
         marks += Mark.CALLED_VERSION
@@ -120,7 +120,7 @@ def read_before(text: str, starts_line: bool) -> Before:
 
 def read_between(previous: Before, text: str) -> Before:
     """For a number that follows another on its line, with `text` between them."""
-    if previous is _IN_A_PATH and " " not in text:
+    if previous is IN_A_PATH and " " not in text:
         return previous
     if _LIST_SEPARATOR.fullmatch(text):
         marks = previous.marks.replace(Mark.ANSWER, "").replace(Mark.JOINED, "") + Mark.JOINED
@@ -128,7 +128,7 @@ def read_between(previous: Before, text: str) -> Before:
     if _CHANGE_SEPARATOR.fullmatch(text):
         return previous._replace(was_run=True)
     before = read_before(text, False)
-    return before._replace(key=previous.key) if previous.key and before.was_run else before
+    return Before(previous.key, *before[1:]) if previous.key and before.was_run else before
 
 
 def key_above(lines: str) -> str:
@@ -169,7 +169,7 @@ def _was_run(text: str, clause: str, words: set[str]) -> bool:
     sign = text.rstrip("v= ")
     if sign.endswith(("<", ">", "≤", "≥")) and not sign.endswith(("=>", "->")) and sign.strip("> "):
         return False
-    if (not _NOT_RUN_WORDS.isdisjoint(words) or "g." in text or "ex" in text[-12:]) and _NOT_RUN.search(text[-60:]):
+    if (not _NOT_RUN_WORDS.isdisjoint(words) or "g." in text or "ex." in text) and _NOT_RUN.search(text[-60:]):
         return False
     if not _NO_WORDS.isdisjoint(words) and _NO_BUG.search(clause):
         return False

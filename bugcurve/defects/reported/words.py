@@ -55,10 +55,11 @@ SURROUNDINGS = word_set(
 )
 
 _WORD = re.compile(r"[^\W\d_][^\W_]*")
+_ASCII_WORD = re.compile(r"[a-z][a-z0-9]*")  # the same, and twice as fast
 
 
 def words_in(text: str) -> list[str]:
-    return _WORD.findall(text.casefold())
+    return (_ASCII_WORD if text.isascii() else _WORD).findall(text.casefold())
 
 
 @lru_cache(maxsize=4096)
