@@ -57,9 +57,9 @@ def is_minor_final(name: str) -> bool:
 
 
 def is_version(name: str) -> bool:
-    """True of "1.2" and "v7", but not of "Backlog" or "Sprint 12"."""
+    """True of "1.2" and "v7", but not of "Backlog", "1.next" or "Sprint 12"."""
     version = parse_version(name)
-    return version is not None and (len(version.numbers) > 1 or not version.product)
+    return version is not None and (len(version.numbers) > 1 or (version.is_final and not version.product))
 
 
 def is_prerelease(name: str) -> bool:

@@ -16,7 +16,10 @@ def task(opened="2020-01-01", closed=None, **fields):
 
 
 def test_a_plan_holds_issues_of_every_type_and_makes_a_version_current():
-    issues = [task(closed="2020-01-05", fix_versions=("2.0",)), bug("2020-01-02", fix_versions=("2.0", "Backlog"))]
+    issues = [
+        task(closed="2020-01-05", fix_versions=("2.0",)),
+        bug("2020-01-02", fix_versions=("2.0", "Backlog", "1.next")),
+    ]
     project = view(issues, [shipped("1.0", "2019-01-01"), coming("2.0"), coming("Backlog")], "2020-02-01")
     [release] = current_releases(project, support_days=730)
     assert (release.name, release.found, release.plan.open, release.plan.open_share) == ("2.0", 0, 1, 0.5)
