@@ -38,6 +38,7 @@ class Pager:
         self._listing, self._session, self._began, self._prepare_hop = listing, session, began, prepare_hop
         self.slack = slack
         self.page_size = 0  # the largest so far that was not the last
+        self.found_no_rows = False  # whether the whole list turned out to be empty
 
     def steps(self, since: int, has_rows: bool) -> Iterator[Step]:
         """`has_rows` says that the list is known not to be empty."""
@@ -48,6 +49,7 @@ class Pager:
                 since = step.reached
                 yield step
             if end.is_real(self.page_size):
+                self.found_no_rows = end.list_is_empty
                 return
 
     def _until_it_ends(self, since: int) -> Iterator[Step]:
@@ -104,6 +106,10 @@ class _End:
         self._was_full = False
         self._newest: Row | None = None
         self._false_ends: list[Sequence[Row]] = []  # the last row of each
+
+    @property
+    def list_is_empty(self) -> bool:
+        return not self._has_rows and self._newest is None
 
     def note(self, batch: Batch) -> None:
         self._before_last, self._last = self._last or self._before_last, batch.rows

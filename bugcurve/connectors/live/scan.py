@@ -34,7 +34,7 @@ class Scan:
 
     def pages(self) -> Iterator[Page]:
         yield from self._to_the_end(self._start["since"])
-        if self._start["had_rows"] and not self._recent and self._listing.newest(counted=False)[0] is None:
+        if self._start["had_rows"] and self._pager.found_no_rows:
             raise StaleCursorError("the tracker shows no issues at all")
         yield from self._settle_doubts()
         if not self._pager.slack and self._ends_in_a_crowded_minute():
