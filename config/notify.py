@@ -3,7 +3,7 @@
 Run it once against the server that `bugcurve serve` uses; run it again to change it:
 
     PREFECT_API_URL=http://127.0.0.1:4200/api WEBHOOK_URL=https://hooks.slack.com/services/... \
-        DO_NOT_TRACK=1 .venv/bin/python config/notify.py
+        PREFECT_API_AUTH_STRING=$(cat .bugcurve-prefect/password) DO_NOT_TRACK=1 .venv/bin/python config/notify.py
 
 The body, {"text": "..."}, is what Slack's incoming webhooks take. Any other notification block can stand in for it.
 """

@@ -1,4 +1,4 @@
-# Alerts on bugcurve's metrics.prom. List this file under `rule_files` in prometheus.yml.
+# Alerts on bugcurve's metrics. List this file under `rule_files` in prometheus.yml.
 groups:
   - name: bugcurve
     rules:
@@ -8,12 +8,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Prometheus sees no metrics from bugcurve
-          description: Check that the node exporter's textfile collector can read metrics.prom.
+          description: Check that /metrics answers, or that the node exporter can read metrics.prom.
 
-      # Compares with the clock, so it fires even when bugcurve has stopped and the file no longer changes.
+      # These two compare the moment that every output goes by with the clock, so they fire even when bugcurve has
+      # stopped and the file no longer changes.
       - alert: BugcurveSyncStale
-        expr: time() - bugcurve_last_sync_timestamp_seconds > bugcurve_stale_after_seconds
-        for: 1h
+        expr: >
+          time() >= bugcurve_stale_timestamp_seconds
+          unless bugcurve_last_sync_timestamp_seconds > bugcurve_last_forecast_timestamp_seconds
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.project }} has had no complete sync for longer than stale_after_days"
@@ -21,9 +23,8 @@ groups:
 
       - alert: BugcurveForecastStale
         expr: >
-          time() - bugcurve_last_forecast_timestamp_seconds > bugcurve_stale_after_seconds
-          unless time() - bugcurve_last_sync_timestamp_seconds > bugcurve_stale_after_seconds
-        for: 1h
+          time() >= bugcurve_stale_timestamp_seconds
+          and bugcurve_last_sync_timestamp_seconds > bugcurve_last_forecast_timestamp_seconds
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.project }} is synced, but its forecasts are older than stale_after_days"

@@ -1,5 +1,6 @@
 """Flow runs on the Prefect server: starting them, naming them, and ending those whose process is gone."""
 
+import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -19,6 +20,7 @@ from bugcurve.config import Config
 
 SOON = timedelta(minutes=2)
 
+_RANDOM_NAME = re.compile(r"[a-z0-9]+-[a-z]+")  # as Prefect makes them
 _OUR_FLOWS = FlowFilter.model_validate({"name": {"any_": ["bugcurve-nightly", "bugcurve-run", "bugcurve-backfill"]}})
 
 
@@ -74,16 +76,18 @@ def _runs(client: SyncPrefectClient, states: list[str], **more: object) -> list[
     return found
 
 
+def name_run(client: SyncPrefectClient, config: Config, run: FlowRun) -> None:
+    """After its project and its time, unless someone has chosen a name."""
+    project = run.parameters.get("project")
+    if _RANDOM_NAME.fullmatch(run.name) and project in config.names:
+        run.name = run_name(project, run.expected_start_time or datetime.now(UTC), config.schedules[project][1])
+        with suppress(ObjectNotFound):
+            client.set_flow_run_name(run.id, run.name)
+
+
 def name_scheduled_runs(client: SyncPrefectClient, config: Config, deployments: Sequence[UUID]) -> None:
-    """Prefect's scheduler gives its runs random names."""
-    schedules = config.schedules
     for run in scheduled_runs(client, deployments, None):
-        project = run.parameters.get("project")
-        if run.auto_scheduled and project in schedules:
-            name = run_name(project, run.expected_start_time or datetime.now(UTC), schedules[project][1])
-            if name != run.name:
-                with suppress(ObjectNotFound):
-                    client.set_flow_run_name(run.id, name)
+        name_run(client, config, run)
 
 
 def end_leftover_tasks(client: SyncPrefectClient, of_flow_runs: Collection[str]) -> None:

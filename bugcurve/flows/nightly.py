@@ -14,7 +14,7 @@ from bugcurve.config import Config, load_config_leniently
 from bugcurve.errors import BugcurveError, RunError
 from bugcurve.flows.artifacts import attach_run_summary
 from bugcurve.flows.events import emit_changes
-from bugcurve.flows.flow_runs import retry_run, run_name
+from bugcurve.flows.flow_runs import name_run, retry_run, run_name
 from bugcurve.flows.tasks import as_tasks, logged_progress, marked_alive, reported
 from bugcurve.progress import Progress
 from bugcurve.steps import summary
@@ -38,15 +38,15 @@ def nightly(config: str, project: str) -> State[Any]:
         config: The path of bugcurve.toml. It is read anew for each run.
         project: A project in the config.
     """
-    progress = logged_progress()
+    progress, (client, run) = logged_progress(), _this_run()
     try:
         loaded = load_config_leniently(config)
+        name_run(client, loaded, run)
         with (
             open_for_runs(loaded, loaded.chosen([project])) as database,
             marked_alive(database),
             project_turn(database, project, progress) as is_next,
         ):
-            _name_this_run(project, loaded.schedules[project][1])
             # Behind a sync of hours, waiting runs would take every process from the other projects.
             if not is_next:
                 return reported(Completed(name="Skipped", message=f"{project}: skipped, as another run is waiting."))
@@ -54,7 +54,7 @@ def nightly(config: str, project: str) -> State[Any]:
     except BugcurveError as error:
         return reported(Failed(message=f"{project}: {error}"))
     state, at = _final_state(result), result.projects[0].retry_at
-    if at and retry_run(*_this_run(), at, _RETRIES_AT_A_LIMIT):
+    if at and retry_run(client, run, at, _RETRIES_AT_A_LIMIT):
         state.message = f"{state.message} It will be tried again at {at:%H:%M} UTC."
     return reported(state)
 
@@ -64,14 +64,6 @@ def _this_run() -> tuple[SyncPrefectClient, FlowRun]:
     assert context
     assert context.flow_run
     return cast(SyncPrefectClient, context.client), context.flow_run
-
-
-def _name_this_run(project: str, timezone: str) -> None:
-    """Unless it has been named ahead of time."""
-    client, run = _this_run()
-    if not run.name.startswith(f"{project} "):
-        run.name = run_name(project, run.expected_start_time or datetime.now(UTC), timezone)
-        client.set_flow_run_name(run.id, run.name)
 
 
 def run_by_hand(loaded: Config, database: Database, names: list[str], progress: Progress, is_heard: bool) -> RunResult:

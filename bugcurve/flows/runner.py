@@ -17,9 +17,10 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.settings import get_current_settings
 from prefect.states import Cancelled, Completed, Crashed, Pending
 
+from bugcurve.config import Config
 from bugcurve.errors import RunError
 from bugcurve.flows.deployments import Deployments
-from bugcurve.flows.flow_runs import retry_run, set_state
+from bugcurve.flows.flow_runs import name_run, retry_run, set_state
 from bugcurve.flows.server import Server
 from bugcurve.flows.worker import Job, Worker
 from bugcurve.progress import Progress
@@ -53,11 +54,13 @@ class Runner:
     def is_idle(self) -> bool:
         return not self.jobs and not self._due()
 
-    def poll(self, deployments: Deployments, until: datetime) -> None:
+    def poll(self, config: Config, deployments: Deployments, until: datetime) -> None:
         """Fetch the runs that are due before the next poll."""
         self._backfills = deployments.backfill
         due = self._client.get_scheduled_flow_runs_for_deployments(deployments.ids, until)
         self._waiting = cast(list[FlowRun], due)  # the same fields under another name
+        for run in self._waiting:
+            name_run(self._client, config, run)
 
     def work(self, seconds: float) -> None:
         """Start what can be started, then wait at most `seconds` for a worker to finish."""

@@ -138,7 +138,8 @@ class _Service:
         self._next_turn.pop(self._poll, None)
 
     def _poll(self) -> None:
-        self._runner.poll(self._deployments, datetime.now(UTC) + timedelta(seconds=self._poll_seconds))
+        next_poll = datetime.now(UTC) + timedelta(seconds=self._poll_seconds)
+        self._runner.poll(self._served.config, self._deployments, next_poll)
         if self._runner.is_idle:  # reading can work while nothing can be started, so only then is all known to be well
             self._complaints.pop("prefect", None)
             if self._has_run_since_naming:

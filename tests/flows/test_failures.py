@@ -88,6 +88,8 @@ def test_every_failure_shows_and_the_other_project_still_runs(start, cli, api, t
     with FakeJiraServer() as tracker:
         site = Site(start, cli, api, tmp_path, tracker)
         assert (site.failing("app"), site.get("/healthz").status_code) == (set(), 200)
+        eventually(lambda: api.deployments(site.config)["app"]["status"] == "READY")
+        assert site.serve.children == []  # it uses the user's server, and has no worker until one is needed
         for fault in (a_killed_run, a_typo, a_full_disk, a_read_only_output, a_rate_limit):
             fault(site)
             eventually(lambda: not site.failing("app") | site.failing("other"))
@@ -185,4 +187,5 @@ def serve_itself_killed(site):
         serve.process.send_signal(signal.SIGINT)
         assert serve.process.wait(120) == 0
     assert (len(site.api.runs(site.config, "CANCELLED")), site.api.runs(site.config, "RUNNING")) == (1, [])
+    assert [each["paused"] for each in site.api.deployments(site.config).values()] == [True] * 3
     assert "Traceback" not in serve.log

@@ -54,7 +54,11 @@ def test_a_schedule_fires_twice_and_the_second_night_has_the_new_bugs(start, cli
             for _ in range(5):
                 tracker.add_issue(affects_versions=["2.0"])
         assert night(2) == 36
-        nights = eventually(lambda: (ended := api.ended_runs(config))[1:] and ended[:2])
+
+        def carried_out():
+            return [run for run in api.ended_runs(config) if run["state_name"] != "Skipped"]
+
+        nights = eventually(lambda: (ended := carried_out())[1:] and ended[:2])
         assert [(run["state_name"], run["auto_scheduled"]) for run in nights] == [("Completed", True)] * 2
         assert all(re.fullmatch(r"app \d{4}-\d\d-\d\d \d\d:\d\d", run["name"]) for run in nights)
 
@@ -70,23 +74,6 @@ def test_a_schedule_fires_twice_and_the_second_night_has_the_new_bugs(start, cli
     assert api.password not in serve.log
     assert [child for child in children if child.is_running()] == []
     assert running_server(tmp_path / ".bugcurve-prefect") is None
-
-
-def test_it_uses_the_users_server_and_pauses_its_schedules_on_ctrl_c(start, api, tmp_path):
-    config = write_config(tmp_path, {"app": exported(tmp_path) | {"schedule": YEARLY, "timezone": "Asia/Tokyo"}})
-    run_steps(config)
-    serve = start("bugcurve", "serve")
-    eventually(lambda: api.deployments(config).get("app", {}).get("status") == "READY")
-    deployments = api.deployments(config)
-    schedule = deployments["app"]["schedules"][0]["schedule"]
-    assert (schedule["cron"], schedule["timezone"], deployments[None]["schedules"]) == (YEARLY, "Asia/Tokyo", [])
-    assert serve.children == []
-    waiting = api.runs(config, "SCHEDULED")
-    assert {run["name"][-11:] for run in waiting} == {"01-01 02:00"}
-    serve.process.send_signal(signal.SIGINT)
-    assert serve.process.wait(120) == 0
-    assert [each["paused"] for each in api.deployments(config).values()] == [True, True]
-    assert "Traceback" not in serve.log
 
 
 def test_ctrl_c_while_it_starts_ends_it_quietly(start, api, tmp_path):
@@ -117,13 +104,20 @@ def test_a_start_just_before_the_schedule_queues_one_run_and_not_two(cli, api, t
     schedule = f"{soon.second} {soon.minute} {soon.hour} * * *"
     config = write_config(
         tmp_path,
-        {"soon": exported(tmp_path) | {"schedule": schedule}, "late": exported(tmp_path) | {"schedule": YEARLY}},
+        {
+            "soon": exported(tmp_path) | {"schedule": schedule},
+            "late": exported(tmp_path) | {"schedule": YEARLY, "timezone": "Asia/Tokyo"},
+        },
     )
     for _ in range(2):
         assert cli("serve", "--work-pool", "idle").code == 0
     within_an_hour = (soon + timedelta(hours=1)).isoformat()
     due = [run for run in api.runs(config, "SCHEDULED") if run["expected_start_time"] < within_an_hour]
     assert sorted(run["parameters"]["project"] for run in due) == ["late", "soon"]
+    deployments = api.deployments(config)
+    schedule = deployments["late"]["schedules"][0]["schedule"]
+    assert (schedule["cron"], schedule["timezone"], deployments[None]["schedules"]) == (YEARLY, "Asia/Tokyo", [])
+    assert f"late {soon.year + 2}-01-01 02:00" in [run["name"] for run in api.runs(config, "SCHEDULED")]
 
 
 def test_a_missed_night_is_due_at_once_and_a_project_that_has_left_is_paused_or_deleted(

@@ -9,26 +9,27 @@ tests:
       - {series: 'bugcurve_build_info{version="1"}', values: 1x200}
       - {series: 'bugcurve_last_sync_timestamp_seconds{project="stopped"}', values: 0x200}
       - {series: 'bugcurve_last_forecast_timestamp_seconds{project="stopped"}', values: 0x200}
-      - {series: 'bugcurve_stale_after_seconds{project="stopped"}', values: 259200x200}
+      - {series: 'bugcurve_stale_timestamp_seconds{project="stopped"}', values: 345600x200}
       - {series: 'bugcurve_last_sync_timestamp_seconds{project="nightly"}', values: 0x47 86400x47 172800x47 259200x47}
       - {series: 'bugcurve_last_forecast_timestamp_seconds{project="nightly"}', values: 0+1800x200}
-      - {series: 'bugcurve_stale_after_seconds{project="nightly"}', values: 259200x200}
+      - {series: 'bugcurve_stale_timestamp_seconds{project="nightly"}', values: 345600x47 432000x47 518400x120}
       - {series: 'bugcurve_last_sync_timestamp_seconds{project="synced-by-hand"}', values: 0+1800x200}
       - {series: 'bugcurve_last_forecast_timestamp_seconds{project="synced-by-hand"}', values: 0x200}
-      - {series: 'bugcurve_stale_after_seconds{project="synced-by-hand"}', values: 259200x200}
+      - {series: 'bugcurve_stale_timestamp_seconds{project="synced-by-hand"}', values: 345600x200}
       - {series: 'bugcurve_last_sync_timestamp_seconds{project="export"}', values: 0x200}
     alert_rule_test:
-      - {alertname: BugcurveSyncStale, eval_time: 72h}
+      - {alertname: BugcurveSyncStale, eval_time: 95h30m}
+      - {alertname: BugcurveForecastStale, eval_time: 95h30m}
       - {alertname: BugcurveMetricsMissing, eval_time: 72h}
       - alertname: BugcurveSyncStale
-        eval_time: 74h
+        eval_time: 96h
         exp_alerts:
           - exp_labels: {project: stopped, severity: critical}
             exp_annotations:
               summary: stopped has had no complete sync for longer than stale_after_days
               description: Do not rely on its verdicts. `bugcurve status` says why.
       - alertname: BugcurveForecastStale
-        eval_time: 74h
+        eval_time: 96h
         exp_alerts:
           - exp_labels: {project: synced-by-hand, severity: critical}
             exp_annotations:
@@ -72,7 +73,7 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: Prometheus sees no metrics from bugcurve
-              description: Check that the node exporter's textfile collector can read metrics.prom.
+              description: Check that /metrics answers, or that the node exporter can read metrics.prom.
 
   - name: a release that slips back is told of for two days, and one that was never ready is not
     interval: 30m

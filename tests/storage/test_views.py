@@ -111,19 +111,47 @@ def as_grafana_sends(query, variables):
     return re.sub(r"\$\{(\w+):sqlstring\}", lambda match: f"'{variables[match[1]].translate(quoting)}'", query)
 
 
-def test_every_query_of_the_grafana_dashboard_gives_rows_on_postgresql(tmp_path, jira, postgres_url):
-    jira.rename_release("2.0", awkward := "2.0 'a' \"\\")
+@pytest.fixture
+def with_next_version(jira):
+    """Enough earlier versions for the coming 3.0 to have a chance of a rough start."""
+    for name, shipped in {"0.7.0": 1500, "0.8.0": 1200, "0.9.0": 900, "3.0": 0}.items():
+        jira.add_release(name, days_ago(shipped) if shipped else None)
+        for day in range(max(shipped - 88, 0), shipped + 100, 5):
+            jira.add_issue(days_ago(day), closed=days_ago(day), affects_versions=(name,))
+    return jira
+
+
+def test_the_chance_of_a_rough_start_is_in_every_output_until_the_data_is_stale(with_next_version, live):
+    start = live.forecast("app", "3.0").shipping.rough_start
+    sql = "SELECT rough_start_probability, rough_start_usual, rough_start_limit FROM {} WHERE release = '3.0'"
+
+    def outputs():
+        output = live.publish().report.parent
+        return (
+            select(live, sql.format("latest_forecasts")),
+            json.loads((output / "app" / "3.0.json").read_bytes())["shipping"]["rough_start"],
+            re.findall(r"(?m)^bugcurve_release_rough_start_probability.* (.*)", (output / "metrics.prom").read_text()),
+        )
+
+    figures = [(start.probability, start.usual, start.limit)]
+    assert outputs() == (figures, start.to_dict(), [str(start.probability)])
+    observed_until(live, days_ago(4))
+    assert outputs() == ([(None, None, None)], None, [])
+    assert select(live, sql.format("forecast_history")) == figures
+
+
+def test_every_query_of_the_grafana_dashboard_gives_rows_on_postgresql(tmp_path, with_next_version, postgres_url):
+    with_next_version.rename_release("3.0", awkward := "3.0 'a' \"\\")
     dashboard = json.loads((REPOSITORY / "config" / "grafana-dashboard.json").read_bytes())
     with (
-        published(tmp_path, {"it's": jira.settings()}, database=postgres_url) as workspace,
+        published(tmp_path, {"it's": with_next_version.settings()}, database=postgres_url) as workspace,
         workspace.database.reading() as connection,
     ):
-        variables = {}
+        variables, shown = {}, {}
         _, project, release = dashboard["templating"]["list"]
         variables["project"] = connection.exec_driver_sql(project["query"]).scalar_one()
-        variables["release"] = dict(connection.exec_driver_sql(as_grafana_sends(release["query"], variables)).all())[
-            awkward
-        ]
+        releases = dict(connection.exec_driver_sql(as_grafana_sends(release["query"], variables)).all())
+        variables["release"] = releases[awkward]
         for panel in dashboard["panels"]:
             (target,) = panel["targets"]
             query = as_grafana_sends(target["rawSql"], variables)
@@ -131,7 +159,10 @@ def test_every_query_of_the_grafana_dashboard_gives_rows_on_postgresql(tmp_path,
             rows = connection.connection.cursor().execute(query)
             columns, first = [column.name for column in rows.description], rows.fetchone()
             assert first, panel["title"]
+            shown[panel["title"]] = dict(zip(columns, first, strict=True))
             assert {each["matcher"]["options"] for each in panel["fieldConfig"]["overrides"]} <= set(columns)
             if target["format"] == "time_series":
                 assert (columns[0], type(first[0])) == ("time", datetime)
-                assert all(isinstance(value, int | float) for value in first[1:])
+                assert isinstance(first[1], int | float)
+    assert 0 < shown["Can we ship?"]["Chance of a rough start"] < 1
+    assert (shown["Has it settled?"]["Release"], shown["Has it settled?"]["Verdict"]) == ("2.0", "settling")
