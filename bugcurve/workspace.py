@@ -77,13 +77,13 @@ class Workspace:
         stored = self.project(project).closed_only() if closed_only else self.project(project)
         observation = stored.observation()
         view = observation.view(day_or_none(as_of))
-        return count_release(project, view, observation.ledger.resolve(release), bin, observation.notices)
+        return count_release(project, view, observation.ledger.resolve(release, view), bin, observation.notices)
 
     def bugs(self, project: str, release: str | None = None, as_of: date | str | None = None) -> list[Bug]:
         """The bugs that count for a release, or all the project's, oldest first."""
         observation = self.project(project).observation()
-        name = None if release is None else observation.ledger.resolve(release)
-        return list_bugs(observation.view(day_or_none(as_of)), name)
+        view = observation.view(day_or_none(as_of))
+        return list_bugs(view, None if release is None else observation.ledger.resolve(release, view))
 
     def forecast(
         self, project: str, release: str, as_of: date | str | None = None, horizon_days: int | None = None

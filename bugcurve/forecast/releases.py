@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from bugcurve.defects import BugDays, ProjectView, ReleaseView, project_notices
+from bugcurve.defects import BugDays, ProjectView, ReleaseView, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.forecast.documents import SCHEMA_VERSION, Blocker, BugCount, FanPoint, Forecast, Freshness, ModelWeight
 from bugcurve.forecast.predict.distribution import Distribution, named_quantiles
@@ -86,7 +86,7 @@ def _forecast(
         blockers=_blockers(view, release.blockers),
         models=_models(prediction.model_weights, fits, release),
         papers=papers_answer(release, fits, horizon),
-        warnings=(*notices, *project_notices(view), *data_warnings(view, release, freshness)),
+        warnings=(*notices, *project_warnings(view, release), *data_warnings(view, release, freshness)),
         freshness=freshness,
         deferred_blockers=_blockers(view, release.deferred),
         date_is_estimate=release.date_is_estimate,

@@ -13,7 +13,8 @@ from bugcurve.steps.project import Observation, Project
 def forecast_release(
     project: Project, release: str, as_of: date | None = None, horizon_days: int | None = None
 ) -> Forecast:
-    return _forecast(project, [project.observation().ledger.resolve(release)], as_of, horizon_days)[0]
+    observation = project.observation()
+    return _forecast(project, [observation.ledger.resolve(release, observation.view(as_of))], as_of, horizon_days)[0]
 
 
 def forecast_project(project: Project, as_of: date | None = None, horizon_days: int | None = None) -> list[Forecast]:

@@ -87,7 +87,8 @@ def _eves(view: ProjectView, names: Iterator[str]) -> Iterator[tuple[ProjectView
     if view.attribution == "window":
         ships = dict(zip(ships, [*ships.values()][1:], strict=False))
     eves = ((then := view.earlier(ships[name] - timedelta(1)), then.release(name)) for name in names)
-    return islice(((then, eve) for then, eve in eves if eve.found >= LEAST_BUGS), _MOST_RELEASES)
+    whole = ((then, eve) for then, eve in eves if eve.found >= LEAST_BUGS and not eve.partly_observed)
+    return islice(whole, _MOST_RELEASES)
 
 
 def first_90_days(view: ProjectView, eve: ReleaseView) -> int | None:

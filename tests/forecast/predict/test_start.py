@@ -6,7 +6,8 @@ import pytest
 from bugcurve.forecast.predict.distribution import LEVELS
 from bugcurve.forecast.predict.precedents import Precedent, RunUp, precedents
 from bugcurve.forecast.predict.start import predict_start, start_inputs, usual_start
-from tests.forecast.trackers import bugs, ledger, on
+from tests.defects.ledgers import JIRA
+from tests.forecast.trackers import bugs, ledger, on, release_train
 
 USUAL = RunUp(found=40, open=10, open_share=0.25, last_30_days=10, last_90_days=30, project_last_90_days=100)
 
@@ -50,3 +51,8 @@ def test_precedents_are_the_last_eight_of_its_kind_whose_start_is_over():
     assert names("4.0.1", 439) == ["3.0.1", "2.0.1", "1.0.1"]
     assert names("4.0.1", 438) == ["3.0.0", "2.0.1", "2.0.0", "1.0.1", "1.0.0"]
     assert names("3.0.0", 288) == []
+
+
+def test_a_version_whose_run_up_the_export_cuts_short_is_no_precedent():
+    view = ledger(*release_train(), replace(JIRA, observed_from=on(350))).as_of(on(1199))
+    assert [each.name for each in precedents(view, view.release("6.0"))] == ["5.0", "4.0", "3.0"]
