@@ -52,6 +52,15 @@ def test_of_two_that_need_a_login_neither_gets_it_until_one_names_it(open_with, 
     assert got_a_token(ours, theirs) == [True, False]
 
 
+def test_once_a_project_names_it_the_others_on_its_server_get_it_and_the_rest_do_without(open_with, serve):
+    ours, public = serve(FakeJiraServer(token=TOKEN)), serve(FakeJiraServer())
+    named = ours.settings(token_env="JIRA_TOKEN", key="OTHER")
+    workspace = open_with(named=named, beside=ours.settings(), public=public.settings())
+    assert [workspace.sync(name).warnings for name in ("beside", "public")] == [[], []]
+    assert all("Authorization" in request.headers for request in ours.requests)
+    assert got_a_token(public) == [False]
+
+
 def test_it_is_not_sent_while_another_server_cannot_be_asked(open_with, serve):
     private, down = serve(FakeJiraServer(token=TOKEN)), serve(FakeJiraServer())
     down.fail(Reply(503), math.inf)

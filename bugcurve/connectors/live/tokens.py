@@ -32,13 +32,17 @@ def with_its_token(settings: LiveSettings, progress: Progress) -> tuple[LiveSett
         return settings, []
     here = [other for other in settings.neighbours if other.realm == settings.realm]
     elsewhere = [other for other in settings.neighbours if other.realm != settings.realm]
+    named_here, named_elsewhere = (any(each.token_env == variable for each in group) for group in (here, elsewhere))
+    if named_here and not named_elsewhere:
+        return settings.model_copy(update={"token_env": variable}), []
     # Issues can be hidden within a public project, so all on a server that needs a login get it.
     if not any(_needs_login(each, progress) for each in (settings, *here) if each.token_env is None):
         message = (
             f"{variable} was not sent to {settings.realm}, since the config has several servers and this one needs no "
             f'login. Set token_env = "" to agree, or token_env = "{variable}" if the token is this server\'s.'
         )
-        return settings.model_copy(update={"token_env": ""}), [Notice("token_withheld", message)]
+        notices = [] if named_elsewhere else [Notice("token_withheld", message)]
+        return settings.model_copy(update={"token_env": ""}), notices
     choose = (
         f'Give each project a token_env: "{variable}" on the server that the token is for, the name of another '
         'variable on any other that needs a login, and "" on a public one.'
