@@ -65,7 +65,7 @@ def add_project(path: Path, sources: Sequence[str], name: str | None, settings: 
     others = parse_config(text, path).projects
     document = tomlkit.parse(text)
     if name in others:
-        table = _updated(document["projects"][name], table, settings)  # type: ignore[index]
+        table = _updated(document["projects"][name], table, settings)
         if not table:
             raise InputError(f"{path} already has another project named {name!r}. Choose a new name with --name.")
 

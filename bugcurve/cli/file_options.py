@@ -116,7 +116,7 @@ def with_file_options(*names: str) -> Callable[[Callable[..., None]], Callable[.
             given = {name: value for name in defaults if (value := arguments.pop(name))}
             command(**arguments, file_options=FileOptions(given))
 
-        parameters = []
+        parameters: list[inspect.Parameter] = []
         for own in inspect.signature(command).parameters.values():
             added = (own.replace(name=n, default=default, annotation=_OPTIONS[n]) for n, default in defaults.items())
             parameters += added if own.name == "file_options" else [own]

@@ -18,7 +18,7 @@ _BODY = re.compile(r"(.*<body>)(.*)(</body>.*)", re.DOTALL)
 _SHOW_PAGE = """<script>
 const shown = document.getElementById(location.hash.slice(1));
 if (shown instanceof HTMLTemplateElement) document.body.replaceChildren(shown.content);
-addEventListener("hashchange", () => /\\.html$/.test(location.hash) && (scrollTo(0, 0), location.reload()));
+addEventListener("hashchange", () => /^$|\\.html$/.test(location.hash) && (scrollTo(0, 0), location.reload()));
 </script>"""
 
 

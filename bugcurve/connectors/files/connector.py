@@ -138,8 +138,9 @@ class FileConnector(Connector):
     def _estimate_releases(self, last_day: date) -> None:
         from bugcurve.defects.estimated_dates import estimated_releases  # slow to import
 
-        self._releases = estimated_releases(self._issues, last_day, self._context.zone)
-        if self._releases:
+        found = estimated_releases(self._issues, last_day, self._context.zone)
+        if any(release.estimated for release in found) or any(issue.affects_versions for issue in self._issues):
+            self._releases = found
             coming = listed([quoted(release.name) for release in reversed(self._releases) if not release.released], 5)
             message = "The export has no release dates, so any that you have not given are estimated from its issues. "
             message += f"These seem not to have shipped: {coming}. " * bool(coming)

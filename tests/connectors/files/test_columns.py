@@ -58,6 +58,11 @@ def test_other_languages_and_trackers_need_no_setting(load, text):
     assert not found.notices.keys() & {"no_keys", "unknown_statuses"}
 
 
+def test_known_headers_settle_the_code_page(load):
+    text = (Path(__file__).parent / "exports" / "jira-polish.csv").read_text("utf-8")
+    assert load(text.encode("cp1250")).issues == load(text).issues
+
+
 def test_azure_devops_json_is_not_taken_for_jiras(load):
     fields = {"System.CreatedDate": "2024-05-01T10:00:00Z", "System.WorkItemType": "Bug", "System.State": "Active"}
     (issue,) = load(json.dumps({"count": 1, "value": [{"id": 7, "fields": fields}]})).issues

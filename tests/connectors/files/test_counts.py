@@ -217,5 +217,6 @@ def test_an_export_of_issues_is_not_read_as_counts(counts, text):
 
 
 def test_last_rows_with_the_wrong_delimiter_are_not_taken_for_the_future(counts):
-    with pytest.raises(InputError, match="line 4"):
-        counts("week,bugs / 1,5 / 2,3 / 3;2")
+    for text in ("week,bugs / 1,5 / 2,3 / 3;2", "week;bugs / 1;5 / 2;3 / ３，２;"):
+        with pytest.raises(InputError, match=r"line 4.*holds two numbers"):
+            counts(text)

@@ -22,8 +22,8 @@ from bugcurve.errors import InputError
 
 _ROWS_SEARCHED = 40
 # A browser shows a sentence above XML, or a dash before each element that folds.
-_MARKUP = re.compile(r"\s*<[?!a-zA-Z]|(?:[^<\n]{0,300}\n)?[\s\-−]{0,20}<(?:\?xml|rss|!--\s*RSS)")
-_FULL_WIDTH = str.maketrans("，；", ",;")
+_MARKUP = re.compile(r"\s*<[?!a-zA-Z]|(?:[^<\r\n]{0,300}[\r\n])?[\s\-−]{0,20}<(?:\?xml|rss|!--\s*RSS)")
+_UNDELIMITED_LINE = re.compile(r"(?<![^\r\n])[^,;\t|\r\n]++(?![^\r\n])")
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ def open_file(path: Path, layout: Layout, reading: Reading, sheet: str | None = 
 
         return xml_table(text, layout, Table(path, reading))
     if "，" in text or "；" in text:  # in a line with no other delimiter, they were typed as one
-        lines = text.split("\n")
-        text = "\n".join(line if re.search("[,;\t|]", line) else line.translate(_FULL_WIDTH) for line in lines)
+        text = _UNDELIMITED_LINE.sub(lambda line: line[0].replace("，", ",").replace("；", ";"), text)
     table = Table(path, reading)
     return _delimited_table(with_tabs(text, table) if layout.spaces_part_cells else text, layout, table)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bugcurve.connectors.files import limits
 from bugcurve.connectors.files.reading import Reading, quoted
+from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, folded
 from bugcurve.errors import InputError, did_you_mean
 
 _MARKS = (
@@ -121,9 +122,12 @@ def _guess(raw: bytes, path: Path, reading: Reading) -> str:
     words = [*dict.fromkeys(word[0] for word in islice(_FOREIGN_WORD.finditer(sample), _SAMPLE_WORDS))]
     western = [word.decode("cp1252", "replace") for word in words]
     odd = sum("\ufffd" in word or _NOT_WESTERN.search(word) is not None for word in western)
-    encoding = "cp1252"
+    cells = [cell for cell in re.split(rb'[,;\t|"\r\n]', sample[:4000]) if not cell.isascii()]
+    known = {header for headers in ISSUE_HEADERS.values() for header in headers}
+    headers = {page: len({folded(cell.decode(page, "replace")) for cell in cells} & known) for page in _CODE_PAGES}
+    encoding = max(["cp1252", *_CODE_PAGES], key=lambda page: headers[page] * (headers[page] > 1))
     # The detector mistakes a few western accents for other code pages, so it is asked only when they look wrong.
-    if odd > len(words) / 10:
+    if headers[encoding] < 2 and odd > len(words) / 10:
         from charset_normalizer import from_bytes
 
         matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES)

@@ -35,13 +35,14 @@ def xml_table(text: str, layout: Layout, table: Table) -> Table:
         raise InputError(
             f"{table.path} is a web page, perhaps a login page or JIRA's HTML export. Export the issues as CSV or XML."
         )
+    text = _DECLARATION.sub(r"\1", text).replace("\r\n", "\n").replace("\r", "\n")
     if not text.lstrip().startswith("<") or _FOLDING_DASH.search(text, 0, 2000):
         text = _mended_copy(text)
     parser = DefusedExpatParser()
     items = _Items(table, parser)
     parser.setContentHandler(items)
     try:
-        parser.feed(_DECLARATION.sub(r"\1", _CONTROLS.sub(" ", text)).encode(errors="replace"))
+        parser.feed(_CONTROLS.sub(" ", text).encode(errors="replace"))
         parser.close()
     except SAXParseException as error:
         where = f"line {error.getLineNumber()}, column {(error.getColumnNumber() or 0) + 1}"
@@ -62,7 +63,7 @@ def xml_table(text: str, layout: Layout, table: Table) -> Table:
 
 def _mended_copy(text: str) -> str:
     """A browser adds its own marks, and shows the text within elements unescaped."""
-    text = _FOLDING_DASH.sub("", re.sub(r"\A[^<\n]*", "", text))
+    text = _FOLDING_DASH.sub("", re.sub(r"\A(\s*)[^<\n]*", r"\1", text))
     text = re.sub(r"&(?!#?\w+;)", "&amp;", _PROSE.sub(lambda prose: "\n" * prose[0].count("\n"), text))
     return re.sub(r"(?<=<summary>).*?(?=</summary>)", lambda summary: summary[0].replace("<", "&lt;"), text)
 

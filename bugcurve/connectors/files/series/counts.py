@@ -25,7 +25,7 @@ CountKind = Literal["per-interval", "cumulative", "gaps"]
 
 _MEASURES = ("count", "cumulative", "gap", "failure_time")
 _ENOUGH_TO_JUDGE = 5
-_TWO_NUMBERS = re.compile(r"[\d./-]+[\s,;|、]+\d+")
+_TWO_NUMBERS = re.compile(r"[\d./-]+[\s,;|、，；]+\d+")
 
 
 @dataclass(frozen=True)
@@ -114,9 +114,10 @@ def read_counted(table: Table, name: str) -> list[float]:
 def _drop_rows_yet_to_come(table: Table, name: str) -> None:
     """A sheet often lists weeks ahead. As zeros they would look like calm."""
     filled = 1 + max((row for row, cell in enumerate(table.cells(name)) if not is_blank(cell)), default=len(table))
-    ahead = (cell for column in table.columns.values() for cell in column.cells[filled:])
-    # In "8;3" the count is there, after the wrong delimiter. Such a row stays, and is rejected.
-    if filled < len(table) and not any(_TWO_NUMBERS.fullmatch(cell) and not is_number(cell) for cell in ahead):
+    for other, row in ((other, row) for other in table.columns for row in range(filled, len(table))):
+        if _TWO_NUMBERS.fullmatch(cell := table.cells(other)[row]) and not (cell.isascii() and is_number(cell)):
+            raise table.error(row, other, f"{cell!r} holds two numbers. Part them as in the other rows.")
+    if filled < len(table):
         table.note("rows_ignored", f"left out {counted(len(table) - filled, 'last row')} with no count.")
         del table.numbers[filled:]
         for column in table.columns.values():
