@@ -41,29 +41,22 @@ def data_dir_argument():
 
 
 def histories(data_dir):
-    """Every tracker in the folder that has bugs and dated releases; without a folder, the demo's."""
+    """Every tracker in the folder that has bugs; without a folder, the demo's."""
     with tempfile.TemporaryDirectory() as folder:
         if data_dir is None:
             print("No data folder was given, so these figures come from a simulated tracker.")
             with Workspace.open(write_demo(Path(folder), date(2025, 1, 1))) as workspace:
                 workspace.sync(PROJECT)
                 return [History(workspace.project(PROJECT).observation(), date.min, PROJECT)]
-        usable_from = {row["name"]: row["usable_from"] for row in _index(data_dir / "trackers")}
-        with synced_workspace(Path(folder), {name: real_project(data_dir, name) for name in usable_from}) as workspace:
-            observations = [workspace.project(name).observation() for name in usable_from]
-    found = []
-    for observation in observations:
-        view, first = observation.view(), usable_from[observation.project]
-        if len(view.bugs) and view.shipped:
-            kin = (other.family for other in found if _share_a_train(view, other.view))
-            family = next(kin, observation.project)
-            found.append(History(observation, date.fromisoformat(first) if first else date.min, family))
-    return found
-
-
-def _share_a_train(one, other):
-    common = one.shipped.items() & other.shipped.items()
-    return 2 * len(common) > min(len(one.shipped), len(other.shipped))
+        rows = _index(data_dir / "trackers")
+        projects = {row["name"]: real_project(data_dir, row["name"]) for row in rows}
+        with synced_workspace(Path(folder), projects) as workspace:
+            observations = [workspace.project(name).observation() for name in projects]
+    return [
+        History(observation, date.fromisoformat(row["usable_from"] or "0001-01-01"), row["family"])
+        for row, observation in zip(rows, observations, strict=True)
+        if len(observation.view().bugs)
+    ]
 
 
 def published_series(data_dir):
@@ -85,4 +78,4 @@ def _index(folder):
 
 def show(label, scores):
     figures = (f"{name} {value}" if isinstance(value, int) else f"{name} {value:.3f}" for name, value in scores.items())
-    print(f"  {label:<12}{'  '.join(figures)}", flush=True)
+    print(f"  {label:<16}{'  '.join(figures)}", flush=True)

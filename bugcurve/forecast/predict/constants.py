@@ -1,4 +1,7 @@
-"""The constants learned from data. `python -m benchmarks.calibrate DATA_DIR` prints them."""
+"""The constants learned from data. `python -m benchmarks.calibrate DATA_DIR` prints them.
+
+docs/method.md has the equations. A constant that is left at its default is not in use.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,9 +9,9 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """How inputs becomes a distribution, for one kind of series."""
+    """How inputs become a distribution, for one kind of series."""
 
-    curve_share: float
+    curve_share: float = 0.0
     """The power of the curves' rate in a scenario's, given ample data; the recent rate has the rest."""
     level: float = 0.0
     """Added to the log rate."""
@@ -20,62 +23,38 @@ class Tuning:
     """Its standard deviation among the scenarios."""
     fade_by: Mapping[str, float] = field(default_factory=dict)
     """Added to the log of both, for each unit of a signal."""
-    level_variance: float
-    """The doubt about the rate that no amount of data removes."""
-    variance_by: Mapping[str, float] = field(default_factory=dict)
-    """Added to it, for each unit of a signal."""
-    sampling_share: float = 0.0
-    """The weight of the doubt that comes of having seen few bugs."""
+    past_share: float = 0.0
+    """How far the level moves to what followed in the project's own past, given an ample past."""
+    variance: float = 0.0
+    """Of the rate, relative to its square, in a project with no past."""
+    past_variance: float = 0.0
+    """The same with an ample past, for each unit of that past's scatter."""
+    exponential_odds: float = 0.0
+    """The prior odds that the series is a clean exponential."""
+
+    @property
+    def signals(self) -> set[str]:
+        return {*self.level_by, *self.fade_by}
 
 
 RELEASED = Tuning(
     curve_share=1.0,
-    level=0.37,
-    level_by={"overtaken": -0.72, "new_rival": -0.44, "silence": -1.64, "just_shipped": 0.73},
-    fade=1.41,
-    fade_spread=0.51,
-    fade_by={"shelf_life": -1.06},
-    level_variance=0.14,
-    variance_by={"just_shipped": 0.34},
-    sampling_share=1.03,
+    level=0.24,
+    level_by={"new_successor": -0.54, "silence": -1.46, "just_shipped": 0.81, "tracker_surge": -0.75},
+    fade=1.33,
+    fade_spread=0.57,
+    fade_by={"report_age": -0.85},
+    past_share=0.55,
+    variance=1.73,
+    past_variance=0.31,
+    exponential_odds=0.05,
 )
 UNRELEASED = Tuning(
-    curve_share=0.24,
-    level=0.1,
-    level_by={"overtaken": -0.55, "attention": -0.45, "tracker_surge": -0.39},
-    fade_spread=1.08,
-    level_variance=0.23,
-    sampling_share=0.85,
+    level_by={"behind_busiest": -0.39, "few_bugs": -2.38, "silence": -0.73, "tracker_surge": -0.38},
+    fade_spread=2.15,
+    past_share=0.36,
+    variance=0.5,
+    past_variance=0.45,
 )
-WINDOW = Tuning(
-    curve_share=0.1, level_by={"tracker_surge": -0.21}, fade_spread=0.25, level_variance=0.01, sampling_share=1.04
-)
-SERIES = Tuning(curve_share=0.5, level_by={"hump": -0.19}, fade=0.57, level_variance=0.32)
-
-
-@dataclass(frozen=True, kw_only=True)
-class AfterShipping:
-    """From earlier versions' first 90 days to the next one's."""
-
-    level: float
-    """Added to the mean of their log counts."""
-    run_up_power: float
-    """How far a busier run-up than theirs carries over."""
-    variance: float
-    """Of the rate, relative to its square."""
-
-
-AFTER_SHIPPING = AfterShipping(level=0.26, run_up_power=0.48, variance=0.45)
-
-
-@dataclass(frozen=True, kw_only=True)
-class TargetRule:
-    """From where earlier releases stood as they shipped to the targets for the next."""
-
-    rate_slack: float
-    """Times the upper quartile of their last 30 days: a forecast must clear the target with room to spare."""
-    open_quantile: float
-    found_quantile: float
-
-
-TARGET_RULE = TargetRule(rate_slack=2, open_quantile=0.75, found_quantile=0.25)
+WINDOW = Tuning(curve_share=0.18, level_by={"tracker_surge": -0.49}, variance=0.02)
+SERIES = Tuning(curve_share=0.68, variance=0.3, exponential_odds=0.3)

@@ -1,8 +1,8 @@
 """The one predictive distribution that every figure about the future is read from.
 
 It is an even mixture of scenarios. Each is a path of the bug rate: a draw from the posterior over the curves, pulled
-towards the recent rate, shifted by what the tracker knows, and fading at its own pace. Within a scenario, counts are
-negative binomial.
+towards the recent rate, shifted by what the tracker knows and by the project's own past, and fading at its own pace.
+Within a scenario, counts are negative binomial.
 """
 
 from collections.abc import Mapping
@@ -28,6 +28,9 @@ _WIDTHS = np.r_[np.diff(KNOTS), np.inf]
 # A lattice rather than random draws: it pairs curves with paces evenly, and needs no seed.
 _PACES = np.array([NormalDist().inv_cdf(((8 * at + 14) % SCENARIOS + 0.5) / SCENARIOS) for at in range(SCENARIOS)])
 _PACES = _PACES[:, None]
+_TURNS = (13 * np.arange(SCENARIOS)[:, None] + 10) % SCENARIOS  # the order in which they go over to a clean exponential
+_MOST_RISE = np.log(4)  # A scenario that rises would otherwise do so without end.
+_MEAN_WAIT = 40  # days, for a bug of the next 90 at a fading rate
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,11 @@ class Inputs:
     burstiness: Array
     fade_time: Array
     signals: Mapping[str, Array]
+    past_evidence: Array  # these three are the fields of OwnPast
+    past_log_ratio: Array
+    past_scatter: Array
+    exponential_evidence: Array  # a log Bayes factor
+    exponential: Array  # scenario by knot: the log rate if the series is a clean exponential
 
 
 @dataclass(frozen=True)
@@ -91,13 +99,22 @@ def distribution_from(inputs: Inputs, tuning: Tuning) -> Distribution:
     def effect(weights: Mapping[str, float]) -> Array:
         return np.asarray(sum(weight * inputs.signals[name] for name, weight in weights.items()))
 
-    log_level = inputs.log_recent_rate + tuning.level + effect(tuning.level_by)
-    fade = (tuning.fade + tuning.fade_spread * _PACES) * np.exp(effect(tuning.fade_by))
+    pace = np.exp(effect(tuning.fade_by))
+    # The own past's ratio includes the fade, so the two are compared with the fade taken out.
+    own_level = inputs.past_log_ratio + tuning.fade * pace * np.log1p(_MEAN_WAIT / inputs.fade_time)
+    own_share = tuning.past_share * inputs.past_evidence
+    level = (1 - own_share) * tuning.level + own_share * own_level + effect(tuning.level_by)
     elapsed = np.log1p(MIDDLES[: inputs.curves.shape[-1]] / inputs.fade_time)
-    rates = np.exp(log_level + tuning.curve_share * inputs.curves - fade * elapsed)
-    sampling = inputs.burstiness / (inputs.recent_bugs + 1)
-    variance = tuning.level_variance + effect(tuning.variance_by) + tuning.sampling_share * sampling
-    return Distribution(rates, variance, inputs.burstiness)
+    faded = np.maximum((tuning.fade + tuning.fade_spread * _PACES) * pace * elapsed, -_MOST_RISE)
+    log_rates = inputs.log_recent_rate + level + tuning.curve_share * inputs.curves - faded
+    variance = (1 - inputs.past_evidence) * tuning.variance
+    variance = variance + inputs.past_evidence * tuning.past_variance * inputs.past_scatter
+
+    if tuning.exponential_odds:
+        clean = scipy.special.expit(inputs.exponential_evidence + np.log(tuning.exponential_odds))
+        log_rates += np.clip(SCENARIOS * clean - _TURNS, 0, 1) * (inputs.exponential - log_rates)
+        variance = (1 - clean) * variance
+    return Distribution(np.exp(log_rates), variance + 1 / (inputs.recent_bugs + 1), inputs.burstiness)
 
 
 def named_quantiles(counts: Array) -> Quantiles:

@@ -9,8 +9,16 @@ from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.predict import constants, signals
 from bugcurve.forecast.predict.constants import Tuning
 from bugcurve.forecast.predict.distribution import MIDDLES, SCENARIOS, Inputs
-from bugcurve.forecast.predict.posterior import PRIOR_BUGS, Posterior, burstiness, weigh
-from bugcurve.forecast.predict.rates import YEAR, daily, damp_bursts, discounted
+from bugcurve.forecast.predict.exponential import (
+    CLEAR_DECAY,
+    LEVEL_OR_DECAY,
+    NOT_EXPONENTIAL,
+    Exponential,
+    fit_exponential,
+)
+from bugcurve.forecast.predict.own_past import OwnPast, age_of, past_after_release, past_before_release
+from bugcurve.forecast.predict.posterior import Posterior, burstiness, weigh
+from bugcurve.forecast.predict.rates import MONTH, PRIOR_BUGS, YEAR, daily, damp_bursts, discounted
 from bugcurve.models.curve import Array
 
 SERIES_SPAN = 180.0
@@ -38,7 +46,7 @@ class Kind:
 
 RELEASED = Kind(horizon_days=90, recent_half_life=30, tuning=constants.RELEASED)
 UNRELEASED = Kind(horizon_days=30, recent_half_life=10, tuning=constants.UNRELEASED)
-WINDOW = Kind(horizon_days=30, recent_half_life=20, tuning=constants.WINDOW)
+WINDOW = Kind(horizon_days=30, recent_half_life=15, tuning=constants.WINDOW)
 
 
 def kind_of(release: ReleaseView) -> Kind:
@@ -49,19 +57,29 @@ def release_inputs(view: ProjectView, release: ReleaseView) -> tuple[Inputs, Pos
     kind, last = kind_of(release), release.end.toordinal()
     view = view.earlier(release.end) if release.stage == "superseded" else view
     span = max(release.days, 1)
-    counts = damp_bursts(daily(release.bugs.opened, last, span))
-    ends = np.arange(1.0, span + 1)
+    ends, counts = np.arange(1.0, span + 1), daily(release.bugs.opened, last, span)
     recent = damp_bursts(_project_days(view) if kind is WINDOW else _release_days(release))
     bursts = burstiness(np.arange(1.0, len(recent) + 1), recent, _CURVE_HALF_LIFE, merge=7)
-    posterior = weigh(ends, counts, _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
-    bugs, days = discounted(recent, kind.recent_half_life)
-    wanted = {*kind.tuning.level_by, *kind.tuning.fade_by, *kind.tuning.variance_by}
-    known = {name: signals.SIGNALS[name](view, release) for name in wanted}
-    trust = span / (span + _DAYS_TO_HALF_TRUST)
+    posterior = weigh(ends, damp_bursts(counts), _CURVE_HALF_LIFE, _CURVE_TEMPERATURE * bursts)
+    trust, past, exponential = span / (span + _DAYS_TO_HALF_TRUST), OwnPast(), NOT_EXPONENTIAL
     if kind is RELEASED:
         trust *= posterior.bugs / (posterior.bugs + _BUGS_TO_HALF_TRUST)
-    fade_time = span / 2 + _LEAST_FADE_DAYS
-    return _inputs(posterior, bugs, days, bursts=bursts, trust=trust, fade_time=fade_time, known=known), posterior
+        past = past_after_release(view, release)
+        if span > MONTH:  # Every release has a rush of reports in its first days.
+            exponential = fit_exponential(ends, counts, CLEAR_DECAY)
+    elif kind is UNRELEASED:
+        past = past_before_release(view)
+    inputs = _inputs(
+        posterior,
+        *discounted(recent, kind.recent_half_life),
+        bursts=bursts,
+        trust=trust,
+        fade_time=age_of(release) / 2 + _LEAST_FADE_DAYS,
+        known={name: signals.SIGNALS[name](view, release) for name in kind.tuning.signals},
+        past=past,
+        exponential=exponential,
+    )
+    return inputs, posterior
 
 
 def _release_days(release: ReleaseView) -> Array:
@@ -81,10 +99,17 @@ def series_inputs(times: Array, counts: Array) -> tuple[Inputs, Posterior]:
     posterior = weigh(ends, counts, _SERIES_CURVE_HALF_LIFE, bursts)
     by_day = np.diff(np.interp(np.arange(SERIES_SPAN + 1), np.r_[0, ends], np.r_[0, np.cumsum(counts)]))
     bugs, days = discounted(by_day, _SERIES_RECENT_HALF_LIFE)
-    # A series that has risen and fallen goes on falling; one that dipped in the middle is apt to revive.
-    fifths = by_day.reshape(5, -1).sum(axis=1)
-    hump = np.log((fifths[1:-1].mean() + 1) / (fifths[[0, -1]].mean() + 1))
-    inputs = _inputs(posterior, bugs, days, bursts=bursts, trust=1, fade_time=SERIES_SPAN / 2, known={"hump": hump})
+    inputs = _inputs(
+        posterior,
+        bugs,
+        days,
+        bursts=bursts,
+        trust=1,
+        fade_time=SERIES_SPAN / 2,
+        known={},
+        past=OwnPast(),
+        exponential=fit_exponential(ends, counts, LEVEL_OR_DECAY),
+    )
     return inputs, posterior
 
 
@@ -97,6 +122,8 @@ def _inputs(
     trust: float,
     fade_time: float,
     known: Mapping[str, float],
+    past: OwnPast,
+    exponential: Exponential,
 ) -> Inputs:
     log_rate = np.log((bugs + PRIOR_BUGS) / days)
     return Inputs(
@@ -106,4 +133,9 @@ def _inputs(
         burstiness=np.asarray(bursts),
         fade_time=np.asarray(fade_time),
         signals={name: np.asarray(value) for name, value in known.items()},
+        past_evidence=np.asarray(past.evidence),
+        past_log_ratio=np.asarray(past.log_ratio),
+        past_scatter=np.asarray(past.scatter),
+        exponential_evidence=np.asarray(exponential.log_bayes_factor),
+        exponential=exponential.log_rates,
     )

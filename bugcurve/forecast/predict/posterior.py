@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from bugcurve.forecast.predict.rates import PRIOR_BUGS
 from bugcurve.models import CURVES
 from bugcurve.models.curve import Array, grid
 
@@ -34,7 +35,6 @@ _EDGES = 1 - np.linspace(1, 0, 49) ** 1.5
 _MIDDLES = (_EDGES[1:] + _EDGES[:-1]) / 2
 _AHEAD = np.r_[0, np.geomspace(0.005, 200, 120)]
 _MOST_GROWTH = np.log(2)  # No rise is extrapolated beyond twice the current rate.
-PRIOR_BUGS = 0.5  # Jeffreys' prior for a Poisson rate, which keeps a silent series' rate above zero.
 
 
 @dataclass(frozen=True)

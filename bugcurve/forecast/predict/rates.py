@@ -7,6 +7,7 @@ from bugcurve.models.curve import Array
 
 MONTH = 30
 YEAR = 365
+PRIOR_BUGS = 0.5  # Jeffreys' prior for a Poisson rate, which keeps a silent series' rate above zero.
 _AROUND = np.ones(29)
 
 
@@ -27,7 +28,12 @@ def damp_bursts(counts: Array) -> Array:
     centred = slice(len(_AROUND) // 2, len(_AROUND) // 2 + len(counts))
     others = np.convolve(counts, _AROUND)[centred] - counts
     other_days = np.convolve(np.ones(len(counts)), _AROUND)[centred] - 1
-    ordinary = 1 + 2 * others / np.maximum(other_days, 1)
+    return damp(counts, others / np.maximum(other_days, 1))
+
+
+def damp(counts: Array, usual: Array) -> Array:
+    """Beyond about twice the usual day's, bugs count logarithmically."""
+    ordinary = 1 + 2 * usual
     damped: Array = np.minimum(counts, ordinary) + ordinary * np.log(np.maximum(counts / ordinary, 1))
     return damped
 

@@ -1,49 +1,40 @@
 """What a tracker knows about a release's future besides its own counts. Each signal is 0 when it has nothing to say."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.defects.versions import Version, parse_version
-from bugcurve.forecast.predict.posterior import PRIOR_BUGS
-from bugcurve.forecast.predict.rates import MONTH, YEAR, daily, damp_bursts, discounted
+from bugcurve.forecast.predict.own_past import age_of
+from bugcurve.forecast.predict.rates import MONTH, PRIOR_BUGS, YEAR, daily, damp_bursts, discounted
 
 _LONG_SILENCE = 120
-_USUAL_SHELF_LIFE = 100  # days; assumed until the project's own releases say otherwise
+_LARGEST_SURGE = 2  # A tracker that has gone quieter than this is not in a passing lull.
+_USUAL_AGE = 100  # days; assumed until the project's own releases say otherwise
 _USUAL_WEIGHT = 5  # in bugs
 _SETTLING_IN_DAYS = 10  # keeps bugs of the release day itself from dominating a mean of logs
 
 
-def shelf_life(view: ProjectView, release: ReleaseView) -> float:
+def report_age(view: ProjectView, release: ReleaseView) -> float:
     """How long after shipping the project's other releases still draw bugs, as a log ratio to the usual."""
     mentions = view.mentions
     age = mentions.opened - mentions.shipped[mentions.release]
     counted = (age >= 0) & (mentions.release != mentions.names.index(release.name))
     recency = np.exp2((mentions.opened[counted] - view.day.toordinal()) / YEAR)
-    log_ages = np.log((age[counted] + _SETTLING_IN_DAYS) / _USUAL_SHELF_LIFE)
+    log_ages = np.log((age[counted] + _SETTLING_IN_DAYS) / _USUAL_AGE)
     return float((recency * log_ages).sum() / (recency.sum() + _USUAL_WEIGHT))
 
 
-def overtaken(view: ProjectView, release: ReleaseView) -> float:
-    """1 once a higher version has shipped, since users move on to it. Names without a version go by date."""
-    shipped = view.shipped if view.rules.group_patches else view.all_shipped
-    own = _version(release.name)
-    if own is None:
-        return float(any(day > release.start for day in view.shipped.values()))
-    return float(any(_is_higher(other, own) for other in map(_version, reversed(shipped)) if other))
-
-
-def new_rival(view: ProjectView, release: ReleaseView) -> float:
+def new_successor(view: ProjectView, release: ReleaseView) -> float:
     """1 on the day a later release ships, then halving monthly: the recent rate has yet to feel it."""
-    newest = max(view.shipped.values(), default=release.start)
-    return float(2 ** ((newest - view.day).days / MONTH)) if newest > release.start else 0.0
+    shipped = release.released_on or release.start
+    newest = max(view.shipped.values(), default=shipped)
+    return float(2 ** ((newest - view.day).days / MONTH)) if newest > shipped else 0.0
 
 
 def just_shipped(view: ProjectView, release: ReleaseView) -> float:
     """1 on its release day and 0 a month later: until users have it, its rate understates what they will find."""
-    return float(max(1 - (release.days - 1) / MONTH, 0) ** 2)
+    return float(max(1 - (age_of(release) - 1) / MONTH, 0) ** 2)
 
 
 def silence(view: ProjectView, release: ReleaseView) -> float:
@@ -52,12 +43,17 @@ def silence(view: ProjectView, release: ReleaseView) -> float:
     return float(np.log(max((view.day.toordinal() - last_heard) / _LONG_SILENCE, 1)))
 
 
-def attention(view: ProjectView, release: ReleaseView) -> float:
-    """Its recent bugs as a log ratio to the busiest version's. A version in the shadow tends to catch up."""
+def few_bugs(view: ProjectView, release: ReleaseView) -> float:
+    """1 with no bugs, and a half with one: most versions that nobody has tested yet stay that way for months."""
+    return 1 / (len(release.named) + 1)
+
+
+def behind_busiest(view: ProjectView, release: ReleaseView) -> float:
+    """Its recent bugs as a log ratio to the busiest version's. It tends to catch up, once it has some of its own."""
     mentions, last = view.mentions, view.day.toordinal()
     busiest = np.bincount(mentions.release, np.exp2((mentions.opened - last) / MONTH)).max(initial=0)
     own = np.exp2((release.named.opened - last) / MONTH).sum()
-    return float(np.log((own + PRIOR_BUGS) / (busiest + PRIOR_BUGS)))
+    return float(own / (own + 1) * np.log((own + PRIOR_BUGS) / (busiest + PRIOR_BUGS)))
 
 
 def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
@@ -68,18 +64,10 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
     counts = damp_bursts(daily(opened, last, min(last + 1 - opened[0], 2 * YEAR)))
     (lately, few_days), (before, many_days) = discounted(counts, 15), discounted(counts, 120)
     usual = before / many_days * few_days
-    return float(np.log((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS)))
+    return float(np.log(np.clip((lately + PRIOR_BUGS) / (usual + PRIOR_BUGS), 1 / _LARGEST_SURGE, _LARGEST_SURGE)))
 
 
 SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
     signal.__name__: signal
-    for signal in (shelf_life, overtaken, new_rival, just_shipped, silence, attention, tracker_surge)
+    for signal in (report_age, new_successor, just_shipped, silence, few_bugs, behind_busiest, tracker_surge)
 }
-
-_version = lru_cache(maxsize=4096)(parse_version)
-
-
-def _is_higher(other: Version, own: Version) -> bool:
-    # A bare number among dotted versions is a sprint or a year.
-    same_scheme = other.product == own.product and (len(other.numbers) > 1) == (len(own.numbers) > 1)
-    return same_scheme and (other.key[0], other.is_final) > (own.key[0], own.is_final)

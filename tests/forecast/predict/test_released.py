@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from bugcurve import InputError
-from bugcurve.forecast.predict.distribution import distribution_from
-from bugcurve.forecast.predict.inputs import kind_of, release_inputs
+from bugcurve.forecast.predict.release import predict_release
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict.judge import judge
 from bugcurve.records import Release
@@ -35,17 +34,39 @@ def test_the_reasons_are_in_a_release_managers_words():
 @pytest.mark.parametrize("closed_only", [False, True])
 def test_an_open_blocker_holds_back_a_settled_release(closed_only):
     project = ledger(SETTLING + bugs("1.0", [50], None, priority="Blocker"), {"1.0": 0}, closed_only=closed_only)
-    assert forecast(project, "1.0", 500).headline == "Not ready: 1 blocker open."
+    assert forecast(project, "1.0", 500).headline == "Blocked: 1 blocker open."
     assert forecast(project, "1.0", 500, max_open_blockers=1).readiness.verdict == "ready"
 
 
-@pytest.mark.parametrize("day", [100, 200])
+@pytest.mark.parametrize("day", [80, 140])
 def test_the_range_for_the_ready_date_holds_the_day_the_verdict_turns(day):
     project = ledger(SETTLING, {"1.0": 0})
-    turns = next(at for at in range(200, 700, 20) if forecast(project, "1.0", at).readiness.verdict == "ready")
+    turns = next(at for at in range(150, 700, 10) if forecast(project, "1.0", at).readiness.verdict == "ready")
     ready = forecast(project, "1.0", day).readiness.ready_date
     assert on(day) < ready.earliest <= on(turns) <= (ready.latest or on(day + 1095))
     assert ready.earliest < ready.median
+
+
+@pytest.mark.parametrize(("total", "half_life"), [(200, 40), (200, 90), (1000, 30)])
+def test_a_clean_exponential_decay_is_called_settled_soon_after_it_has(total, half_life):
+    settled = half_life * np.log2(20)
+    early, late = [], []
+    for seed in range(5):
+        project = ledger(bugs("1.0", arrivals(fading(total, half_life, 600), seed)), {"1.0": 0})
+        early.append(forecast(project, "1.0", settled - half_life).readiness.verdict)
+        late.append(forecast(project, "1.0", settled + half_life).readiness.verdict)
+    assert "ready" not in early
+    assert late.count("ready") >= 4
+
+
+def test_a_decay_that_comes_in_waves_is_not_taken_for_a_clean_one():
+    def remaining(waves):
+        rates = fading(400, 60, 240) * (1 + waves * np.sin(np.arange(240) / 7))
+        return forecast(ledger(bugs("1.0", arrivals(rates)), {"1.0": 0}), "1.0", 239).remaining
+
+    clean, wavy = remaining(0), remaining(0.8)
+    assert clean.low <= 25 <= clean.high < 50
+    assert wavy.high > 2 * clean.high
 
 
 @pytest.mark.parametrize("day", [60, 150, 220, 300, 500])
@@ -81,28 +102,10 @@ def test_level_or_rising_rates_are_almost_never_called_ready(power, overtaken):
         own = bugs("1.0", arrivals(total * shape / shape.sum(), seed))
         view = ledger(own + others, {"1.0": 0, **later}).as_of(on(age - 1))
         release = view.release("1.0")
-        distribution = distribution_from(release_inputs(view, release)[0], kind_of(release).tuning)
+        distribution = predict_release(view, release).distribution
         verdicts.append(judge(view, release, distribution, ReadinessSettings(), "not_falling").readiness.verdict)
     assert verdicts.count("not_ready") > 80
     assert verdicts.count("ready") < 2
-
-
-def test_a_higher_version_lowers_the_forecast_and_a_backport_does_not():
-    def median(others):
-        return forecast(ledger(STEADY, {"1.0": 0, **others}), "1.0", 300).new_bugs.median
-
-    assert median({"2.0": 100}) < 0.6 * median({})
-    assert median({"0.9.1": 100}) == pytest.approx(median({}), abs=1)
-    assert median({"2020 Sprint 3": 100}) == pytest.approx(median({}), abs=1)
-    assert median({"2.0": 301}) == median({})
-
-
-def test_short_lived_earlier_releases_lower_the_forecast():
-    def remaining(lasting):
-        earlier = bugs("0.9", np.linspace(-400, -400 + lasting, 100))
-        return forecast(ledger(STEADY + earlier, {"0.9": -400, "1.0": 0}), "1.0", 60).remaining.median
-
-    assert remaining(30) < remaining(400) / 2
 
 
 def test_the_papers_answer_is_kept_beside_ours():
@@ -141,12 +144,6 @@ def test_a_superseded_window_ends_on_its_last_day():
 def test_a_release_on_its_first_day_inherits_the_rate_of_its_testing():
     issues, shipped = release_train(3)
     assert forecast(ledger(issues, shipped), "3.0", 600, horizon=30).new_bugs.median >= 5
-
-
-def test_a_new_releases_range_allows_for_the_users_who_have_yet_to_try_it():
-    issues = bugs("1.0", range(31), None)
-    new, month_old = (forecast(ledger(issues, {"1.0": shipped}), "1.0", 30).new_bugs for shipped in (30, 0))
-    assert new.high > 2 * month_old.high
 
 
 @pytest.mark.parametrize("horizon", [0, -5, 1.5, 10**9])

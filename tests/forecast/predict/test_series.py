@@ -29,6 +29,14 @@ def test_the_90_percent_range_holds_the_truth(curve):
     assert 0.6 < np.median([each.median for each in forecasts]) / truth < 1.5
 
 
+@pytest.mark.parametrize(("rate", "intervals"), [(8, 40), (20, 12), (5, 20), (100, 30)])
+def test_a_level_series_is_forecast_level(rate, intervals):
+    times, random = np.arange(1, intervals + 1), np.random.default_rng(0)
+    medians = [forecast_counts(times, random.poisson(rate, intervals), 10).median for _ in range(20)]
+    assert np.median(medians) == pytest.approx(10 * rate, rel=0.1)
+    assert forecast_counts(times, [rate] * intervals, 10).median == pytest.approx(10 * rate, rel=0.05)
+
+
 @pytest.mark.parametrize("curve", ["level", "rising"])
 def test_no_growth_wins_when_there_is_none(curve):
     assert forecast_counts(WEEKS, counts_of(curve), 10).models[0].model == curve
