@@ -24,7 +24,7 @@ def test_a_busier_run_up_makes_a_rough_start_likelier(field):
 
 def test_precedents_that_disagree_widen_the_range():
     alike, unlike = start().quantiles(LEVELS), start(starts=(8, 35, 143)).quantiles(LEVELS)
-    assert unlike[0] < alike[0] < 35 < alike[2] == unlike[2] < alike[4] < unlike[4]
+    assert unlike[0] < alike[0] < alike[2] == unlike[2] == 35 < alike[4] < unlike[4]
 
 
 def test_the_chance_and_the_range_are_one_distribution():
