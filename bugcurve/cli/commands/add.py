@@ -8,6 +8,7 @@ from bugcurve.cli import terminal
 from bugcurve.cli.file_options import FOR_EXPORTS, FileOptions, with_file_options
 from bugcurve.cli.options import ConfigOption, JsonOption, open_workspace
 from bugcurve.errors import BugcurveError
+from bugcurve.wording import counted
 
 
 @with_file_options(*FOR_EXPORTS)
@@ -42,9 +43,8 @@ def add(
     for key, value in added.settings.items():
         terminal.say(f"  {key}: {_shown(value)}")
     if found := added.contents:
-        terminal.say(
-            f"Read {found.issues:,} issues, {found.bugs:,} of them bugs, and {found.dated_releases:,} releases."
-        )
+        issues, releases = counted(found.issues, "issue"), counted(found.dated_releases, "release")
+        terminal.say(f"Read {issues}, {found.bugs:,} of them bugs, and {releases}.")
     for finding in added.findings:
         terminal.say(finding)
     if added.settings.get("token_env") == "" and not added.findings:
