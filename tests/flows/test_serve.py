@@ -117,7 +117,7 @@ def test_a_start_just_before_the_schedule_queues_one_run_and_not_two(cli, api, t
     deployments = api.deployments(config)
     schedule = deployments["late"]["schedules"][0]["schedule"]
     assert (schedule["cron"], schedule["timezone"], deployments[None]["schedules"]) == (YEARLY, "Asia/Tokyo", [])
-    assert f"late {soon.year + 2}-01-01 02:00" in [run["name"] for run in api.runs(config, "SCHEDULED")]
+    assert f"soon {soon + timedelta(1):%Y-%m-%d %H:%M}" in [run["name"] for run in api.runs(config, "SCHEDULED")]
 
 
 def test_a_missed_night_is_due_at_once_and_a_project_that_has_left_is_paused_or_deleted(

@@ -125,4 +125,4 @@ def test_the_badge_is_well_formed_and_names_the_next_release(demo, awkward):
     assert texts(demo / "simulated" / "badge.svg")[0] == "simulated 3.0.0"
     label, message = texts(awkward / file_name(AWKWARD_PROJECT) / "badge.svg")
     assert label == f"{AWKWARD_PROJECT} longlonglonglonglonglon…"
-    assert message == f"not ready · {days_ago(0)}"
+    assert message == f"still settling · {days_ago(0)}"
