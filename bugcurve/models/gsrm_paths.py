@@ -44,7 +44,7 @@ def simulate(
     random = np.random.default_rng(seed)
     curve = cast(Drift, drift.curve)
     level = np.full(paths, drift.scale * curve.head_start())
-    goal, floor = _straightened(np.float64(target), power), _straightened(np.minimum(level[0], 1), power)
+    goal, floor = _straightened(np.asarray(target), power), _straightened(np.minimum(level[0], 1), power)
     position = _straightened(level, power)
     noise_time = np.fmin(1 if power == 1 else np.inf, goal - position[0]) ** 2 / np.float64(sigma) ** 2
     nodes = _nodes(drift, noise_time, times, refinement)

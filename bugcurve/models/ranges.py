@@ -105,7 +105,7 @@ def _simulated_counts(cells: _Cells, free: int, random: np.random.Generator) -> 
     weights = loglik.sum(axis=1) + free / 2 * np.log(dispersions)
     chances = softmax(weights + np.log(_CALM_WEIGHT) * (dispersions == dispersions[0]))
     drawn = random.choice(len(chances), _SAMPLES, p=chances)
-    return random.poisson(np.minimum(random.gamma(size[drawn], excess[drawn]), 1e18)).astype(float)
+    return np.asarray(random.poisson(np.minimum(random.gamma(size[drawn], excess[drawn]), 1e18)), dtype=float)
 
 
 def _scaled(like: Scaled, estimator: Estimator, shapes: Array, found: Array) -> Scaled:

@@ -71,7 +71,7 @@ class Shapes(NamedTuple):
 def best_shapes(
     family: type[Curve], ranges: tuple[Range, ...], estimator: Estimator, near: Array | None = None
 ) -> Shapes:
-    """`near` are shape parameters close to those of every series, which spares a curve with many searches most."""
+    """`near` are shape parameters close to those of every series. A curve with many searches then needs only two."""
     space = _space(family, ranges)
     size = len(estimator.edges)
     many = family.searches > FINALISTS

@@ -67,7 +67,7 @@ def _cumulative(series: Series, fits: list[Fit], times: Array, falling: bool) ->
     highest = np.clip(max((float(each.mean(times[-1])) for each in fits), default=0), found, 2 * found)
     layout = axes(_time_title(series), "Bugs found", range=[0, 1.05 * highest]) | upright({"The data end": end})
     note = "The best fits, continued for half as long again. Click a name to show or hide its curve."
-    note += " The rate is not falling, so any bend ahead comes from the curve's shape." * (not falling)
+    note += " The trend test finds no falling rate, so a bend ahead may be only the curve's shape." * (not falling)
     traces = [_found(series), *_curves(fits, times, lambda each: each.mean(times))]
     note = note if fits else "There are too few points to fit a curve."
     return Chart("Bugs found, and the fitted curves", note, traces, layout | {"legend": _BESIDE}, wide=True)
