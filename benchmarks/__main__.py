@@ -9,7 +9,16 @@ import sys
 
 SPEED = ("fitting", "forecasting", "backfill", "files", "reported", "publishing", "nightly")
 TRACKERS = ("github", "server", "cloud")
-ACCURACY = ("accuracy", "calibrate", "ablation", "calibrate.shipping", "planned_work", "history", "study")
+ACCURACY = (
+    "accuracy",
+    "calibrate",
+    "ablation",
+    "calibrate.shipping",
+    "planned_work",
+    "history",
+    "release_dates",
+    "study",
+)
 # CPU times are compared, so idle threads that spin must not be counted.
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 

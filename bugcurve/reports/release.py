@@ -83,6 +83,7 @@ def _markers(forecast: Forecast, shipments: list[tuple[str, date]]) -> list[dict
     """The release's own days come first, since the chart names markers in order until it runs out of room."""
     ready = forecast.readiness.ready_date
     released = visible(forecast.release) if forecast.stage == "current" else "Released"
+    released += " (est.)" * forecast.date_is_estimate
     own = {released: forecast.released_on, "Planned": forecast.planned_for, "Likely ready": ready and ready.median}
     return [
         *({"name": name, "day": day, "own": True} for name, day in own.items() if day),

@@ -73,7 +73,10 @@ def _is_plausible(gone: int, held: int) -> bool:
 def _count_unmatched(held: _Openings, found: _Openings) -> int:
     """An id alone proves nothing here: two trackers both have an issue 10001, and an export may have no ids."""
     opened = {name: created for issue_id, key, created in found for name in (("id", issue_id), ("key", key))}
+    times = set(opened.values())
+    # An issue that was named after its row in a file is known only by its opening, once the file's keys are read.
+    named = (each for each in held if not (each[0].endswith(f"/{each[1]}") and each[2] in times))
     return sum(
         not any(name in opened and abs(opened[name] - created) <= _SAME_OPENING for name in (("id", id_), ("key", key)))
-        for id_, key, created in held
+        for id_, key, created in named
     )

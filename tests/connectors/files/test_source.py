@@ -108,3 +108,16 @@ def test_an_export_with_no_bugs_says_which_types_it_holds(shared_data, tmp_path)
     workspace.sync("app")
     (message,) = (notice.message for notice in workspace.counts("app", "all").warnings if notice.code == "no_bugs")
     assert all(kind in message for kind in ("Tarea", "Historia", "Epic"))
+
+
+def test_issues_that_were_named_after_their_rows_are_not_lost_when_their_keys_are_read(cli, tmp_path):
+    rows = [f"{number},Bug,2020-01-{number:02} 10:00" for number in range(1, 29)]
+    (tmp_path / "export.csv").write_text("\n".join(["#,Tracker,Created", *rows]))
+    for columns in ({"key": ""}, {}):
+        write_config(tmp_path, {"app": {"source": "file", "issues": "export.csv", "columns": columns}})
+        (synced,) = cli("sync", "--json").json
+    assert (synced["stored"], synced["retired"], cli("bugs", "app", "--json").json[0]["key"].lstrip("#")) == (
+        28,
+        0,
+        "1",
+    )
