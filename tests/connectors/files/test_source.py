@@ -88,7 +88,7 @@ def test_importing_the_settings_loads_no_heavy_library():
     [
         ("gh-issue-list.json", "github-releases.json", 8, 5),
         ("github-issues.json", "github-releases.json", 8, 5),
-        ("jira-cloud-2017-all-fields.csv", None, 90, 5),
+        ("jira-cloud-2017-all-fields.csv", None, 90, 0),
         ("jira-cloud-2026-spanish.csv", None, 63, 0),
         ("jira-cloud-2026.csv", None, 3, 0),
         ("jira-cloud-search-jql.json", None, 4, 0),
