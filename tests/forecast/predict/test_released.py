@@ -59,6 +59,14 @@ def test_a_clean_exponential_decay_is_called_settled_soon_after_it_has(total, ha
     assert late.count("ready") >= 4
 
 
+@pytest.mark.parametrize("total", [200, 1000])
+def test_a_decay_that_levels_off_is_not_called_settled(total):
+    rates = fading(total, 40, 260)
+    for seed in range(4):
+        project = ledger(bugs("1.0", arrivals(rates + 0.1 * rates[0], seed)), {"1.0": 0})
+        assert {forecast(project, "1.0", day).readiness.verdict for day in (175, 259)} == {"not_ready"}
+
+
 def test_a_decay_that_comes_in_waves_is_not_taken_for_a_clean_one():
     def remaining(waves):
         rates = fading(400, 60, 240) * (1 + waves * np.sin(np.arange(240) / 7))
