@@ -50,7 +50,7 @@ RELEASED = Tuning(
     exponential_odds=0.05,
 )
 UNRELEASED = Tuning(
-    level_by={"behind_busiest": -0.39, "few_bugs": -2.38, "silence": -0.73, "tracker_surge": -0.38},
+    level_by={"behind_busiest": -0.39, "few_bugs": -2.4, "silence": -0.72, "tracker_surge": -0.38},
     fade_spread=2.15,
     past_share=0.36,
     variance=0.5,

@@ -15,7 +15,7 @@ from bugcurve.models.curve import Array
 
 _EDGES = np.linspace(0, 1, 17)[1:] ** 2  # Bins widen as a decay thins out.
 _ROUGH_SIZE = 4  # of the negative binomial by which an ordinary series strays from its curve: by half, typically
-_FLOORS = np.array([0.02, 0.05, 0.1, 0.2, 0.4])[:, None, None]  # at which a decay may level off, over its first rate
+_FLOORS = np.array([0.05, 0.1, 0.2, 0.4])[:, None, None]  # at which a decay may level off, over its first rate
 _FLOOR_ODDS = 0.02  # against a rough series. In simulations, more made clean decays late, and less let floors pass.
 _CLEAR = 2
 _LEAST_BUGS = 20
