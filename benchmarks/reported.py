@@ -2,9 +2,9 @@
 
     python -m benchmarks.reported [DATA_DIR]
 
-A simulated GitHub on loopback serves 20,000 issues with bodies. Each sync runs in a process of its own, in turn with
-the reader and with one that finds nothing, so the difference is the reading and the storing of what it keeps.
-The bodies are generated forms, no two alike; with a data folder, the real ones in its `reported/` are timed as well.
+A simulated GitHub on loopback serves issues with bodies to a sync in a process of its own. The reader is on for every
+other page, so the machine's load weighs on both halves alike, and the difference is reading and storing what is kept.
+First 20,000 generated forms are read, no two alike. With a data folder, so are the real bodies in its `reported/`.
 """
 
 import argparse
@@ -14,17 +14,16 @@ import subprocess
 import sys
 import time
 from datetime import timedelta
-from importlib import import_module
-from itertools import cycle, islice
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 from tempfile import TemporaryDirectory
 
 from bugcurve import Workspace
 from bugcurve.connectors.github import payloads
+from bugcurve.steps.sync import sync
 
 BODIES = 20_000
-ROUNDS = 5
+ROUNDS = 3
 WORDS = "the a window cursor file opens crashes when after with saving I it does not and then again. Expected, error"
 
 
@@ -54,26 +53,42 @@ def real_bodies(folder):
     return [issue["body"] or "" for file in files for issue in json.loads(file.read_text(encoding="utf-8"))]
 
 
-def measure(config, reads):
-    if not reads:
-        payloads.version_clues = lambda *arguments: ()
+class Alternation:
+    """Takes a sync's progress, which comes after each page is stored, and switches the reader on and off."""
+
+    def __init__(self):
+        self._readers = (lambda *arguments: (), payloads.version_clues)
+        self._reads, self._done, self._time = True, 0, None
+        self.seconds, self.issues = [0, 0], [0, 0]  # without the reader, and with it
+
+    def __call__(self, message, done=None, total=None):
+        if not message.endswith("issues"):
+            return
+        if self._time is not None:  # the first page also bears the cost of starting
+            self.seconds[self._reads] += time.process_time() - self._time
+            self.issues[self._reads] += done - self._done
+        self._reads = not self._reads
+        payloads.version_clues = self._readers[self._reads]
+        self._done, self._time = done, time.process_time()
+
+
+def measure(config):
+    alternation = Alternation()
     with Workspace.open(config) as workspace:
-        import_module("bugcurve.connectors.github.connector")
-        started = time.process_time()
-        stored = workspace.sync("app").stored
-        print(json.dumps([stored, time.process_time() - started]))
+        sync(workspace.project("app"), False, alternation)
+    print(
+        json.dumps([seconds / issues for seconds, issues in zip(alternation.seconds, alternation.issues, strict=True)])
+    )
 
 
-def first_sync(tracker, reads):
+def first_sync(tracker):
+    """CPU seconds an issue, without the reader and with it."""
     from tests.workspaces import write_config
 
     with TemporaryDirectory() as folder:
         config = write_config(Path(folder), {"app": tracker.settings(token_env="", attribution="reported")})
-        command = [sys.executable, "-c", f"import {__spec__.name} as it; it.measure({str(config)!r}, {reads})"]
-        stored, seconds = json.loads(subprocess.check_output(command))
-    if stored != BODIES:
-        raise SystemExit(f"Stored {stored:,} of {BODIES:,} issues.")
-    return seconds
+        command = [sys.executable, "-c", f"import {__spec__.name} as it; it.measure({str(config)!r})"]
+        return json.loads(subprocess.check_output(command))
 
 
 def compare(name, bodies):
@@ -83,22 +98,22 @@ def compare(name, bodies):
     with FakeGitHub() as tracker:
         for at, body in enumerate(bodies):
             tracker.add_issue(LONG_AGO + timedelta(minutes=at), labels=("bug",), body=body)
-        pairs = [(first_sync(tracker, False), first_sync(tracker, True)) for _ in range(ROUNDS)]
-    without, with_reader = map(median, zip(*pairs, strict=True))
-    added = median(after / before - 1 for before, after in pairs)
-    print(f"{name:<10}{mean(map(len, bodies)):11,.0f}{without:15.2f}{with_reader:12.2f}{added:8.0%}", flush=True)
+        rounds = sorted((first_sync(tracker) for _ in range(ROUNDS)), key=lambda pair: pair[1] / pair[0])
+    without, with_reader = (1e6 * seconds for seconds in rounds[ROUNDS // 2])
+    sizes = f"{len(bodies) // 2:12,}{mean(map(len, bodies)):12,.0f}"
+    print(f"{name:<10}{sizes}{without:12.0f}{with_reader:9.0f}{with_reader / without - 1:7.0%}", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data_dir", nargs="?")
     folder = parser.parse_args().data_dir
-    print(f"A first sync of {BODIES:,} issues into SQLite; the median of {ROUNDS} rounds.\n")
-    print(f"{'Bodies':<10}{'Characters':>11}{'CPU s without':>15}{'CPU s with':>12}{'Added':>8}")
+    print(f"CPU time an issue in a first sync into SQLite; the median of {ROUNDS} rounds.\n")
+    print(f"{'':<10}{'Bodies read':>12}{'Characters':>12}{'µs without':>12}{'µs with':>9}{'Added':>7}")
     rng = random.Random(0)
-    compare("generated", [generated_form(rng) for _ in range(BODIES)])
+    compare("generated", [generated_form(rng) for _ in range(2 * BODIES)])
     if folder:
-        compare("real", [*islice(cycle(real_bodies(folder)), BODIES)])
+        compare("real", real_bodies(folder))
 
 
 if __name__ == "__main__":
