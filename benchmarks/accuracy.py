@@ -23,15 +23,15 @@ def ready_date_scores(replays, settings):
     """Against the day each release really settled, where three years and a support window have been seen."""
     outcomes = []
     for each in replays:
-        trial, ready = each.trial, each.forecast.readiness.ready_date
-        dated = trial.moment == "released" and ready and not each.forecast.open_blockers
-        if dated and trial.followed_by(_YEARS_AHEAD + settings.support_days) is not None:
-            opened = trial.hindsight.release(trial.release.name).bugs.opened
-            days = trial.view.day.toordinal() + np.arange(_YEARS_AHEAD + 1)
+        case, ready = each.case, each.forecast.readiness.ready_date
+        dated = case.moment == "released" and ready and not each.forecast.open_blockers
+        if dated and case.followed_by(_YEARS_AHEAD + settings.support_days) is not None:
+            opened = case.hindsight.release(case.release.name).bugs.opened
+            days = case.view.day.toordinal() + np.arange(_YEARS_AHEAD + 1)
             found, in_all = (np.searchsorted(opened, days + ahead, "right") for ahead in (0, settings.support_days))
             settled = days[in_all - found <= allowance(found, settings.share_found)]
             day = date.fromordinal(settled[0]) if len(settled) else date.max
-            if day > trial.view.day:
+            if day > case.view.day:
                 outcomes.append((ready.earliest <= day <= (ready.latest or date.max), day <= ready.median))
     held, sooner = np.mean(outcomes, axis=0) if outcomes else (np.nan, np.nan)
     return {"cases": len(outcomes), "coverage_80": held, "settled_by_median": sooner}
@@ -41,7 +41,7 @@ def main():
     data_dir, settings = data_dir_argument(), ReadinessSettings()
     replays = []
     for history in histories(data_dir):
-        chosen = [trial for trial in history.usable(past_cases(history.view)) if trial.release.found >= LEAST_TO_SCORE]
+        chosen = [case for case in history.usable(past_cases(history.view)) if case.release.found >= LEAST_TO_SCORE]
         replays += replay(history.observation.project, chosen, settings)
 
     for record in count_records(replays):

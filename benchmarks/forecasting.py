@@ -42,16 +42,16 @@ def main():
     for history in histories(data_dir_argument()):
         possible = past_cases(history.view)
         chosen = possible[:: max(len(possible) // _CASES_A_PROJECT, 1)]
-        for trial in chosen:
-            weeks = binned(trial.release, "week")
+        for case in chosen:
+            weeks = binned(case.release, "week")
             series = np.cumsum([float(week.days) for week in weeks]), [week.count for week in weeks]
             # The day after, for which no view is cached.
-            day = min(trial.view.day + timedelta(1), history.view.day)
+            day = min(case.view.day + timedelta(1), history.view.day)
             peer_time, peer_fits = milliseconds(fit_peer_models, *series)
             if not peer_fits:
                 refused += 1
                 continue
-            ours.append(milliseconds(one_forecast, history.observation.ledger, trial.release.name, day)[0])
+            ours.append(milliseconds(one_forecast, history.observation.ledger, case.release.name, day)[0])
             theirs.append(peer_time)
         if chosen:
             spent, made = milliseconds(many_forecasts, history.observation, chosen[len(chosen) // 2].view.day)

@@ -25,8 +25,8 @@ class History:
     def view(self):
         return self.observation.view()
 
-    def usable(self, trials):
-        return [trial for trial in trials if self.view.shipped[trial.release.name] >= self.usable_from]
+    def usable(self, cases):
+        return [case for case in cases if self.view.shipped[case.release.name] >= self.usable_from]
 
 
 @dataclass(frozen=True)

@@ -39,22 +39,22 @@ class Tuning:
 
 RELEASED = Tuning(
     curve_share=1.0,
-    level=0.24,
-    level_by={"new_successor": -0.54, "silence": -1.46, "just_shipped": 0.81, "tracker_surge": -0.75},
-    fade=1.33,
+    level=0.22,
+    level_by={"new_successor": -0.54, "silence": -1.45, "just_shipped": 0.83, "tracker_surge": -0.75},
+    fade=1.34,
     fade_spread=0.57,
     fade_by={"report_age": -0.85},
     past_share=0.55,
-    variance=1.73,
+    variance=1.74,
     past_variance=0.31,
     exponential_odds=0.05,
 )
 UNRELEASED = Tuning(
-    level_by={"behind_busiest": -0.39, "few_bugs": -2.4, "silence": -0.72, "tracker_surge": -0.38},
+    level_by={"behind_busiest": -0.39, "few_bugs": -2.41, "silence": -0.71, "tracker_surge": -0.38},
     fade_spread=2.15,
     past_share=0.36,
     variance=0.5,
     past_variance=0.45,
 )
 WINDOW = Tuning(curve_share=0.18, level_by={"tracker_surge": -0.49}, variance=0.02)
-SERIES = Tuning(curve_share=0.68, variance=0.3, exponential_odds=0.3)
+SERIES = Tuning(curve_share=0.68, variance=0.29, exponential_odds=0.3)
