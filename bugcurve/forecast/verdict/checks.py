@@ -1,4 +1,8 @@
-"""The conditions for being ready, each with its figure, its target and where that came from."""
+"""The conditions for being ready, each with its figure, its target and where that came from.
+
+To add one: write its function here, name it in `CheckName` (documents.py), call it in findings.py, and word its failure
+in reasons.py. Its setting goes in settings.py. The terminal and the pages then show it.
+"""
 
 from typing import Literal
 
