@@ -44,7 +44,7 @@ def status_of(config: Config, database: Database, name: str) -> ProjectStatus:
         schedule=schedule,
         timezone=timezone,
         last_sync=health.last_sync,
-        observed_until=health.synced_until,
+        observed_until=health.synced_until or (health.snapshot.as_of if health.snapshot else None),
         stale=health.is_stale,
         last_run=health.last_run,
         last_error=LastError(**vars(failure), resolved=False) if failure else _earlier_error(database, name),

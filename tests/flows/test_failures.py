@@ -90,7 +90,7 @@ def test_every_failure_shows_and_the_other_project_still_runs(start, cli, api, t
         assert (site.failing("app"), site.get("/healthz").status_code) == (set(), 200)
         eventually(lambda: api.deployments(site.config)["app"]["status"] == "READY")
         assert site.serve.children == []  # it uses the user's server, and has no worker until one is needed
-        for fault in (a_killed_run, a_typo, a_full_disk, a_read_only_output, a_rate_limit):
+        for fault in (a_killed_run, a_typo, a_full_disk, a_read_only_output, a_rate_limit, a_cancelled_run):
             fault(site)
             eventually(lambda: not site.failing("app") | site.failing("other"))
         serve_itself_killed(site)
@@ -164,6 +164,15 @@ def a_rate_limit(site):
     assert site.night("app") == {"app": "COMPLETED"}
 
 
+def a_cancelled_run(site):
+    with site.tracker.lock:
+        site.begin("app")
+        [run] = eventually(lambda: [run for run in site.api.runs(site.config, "RUNNING") if site.api.tasks(run)])
+        site.api.post(f"/flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})  # as Prefect's UI does
+        eventually(lambda: site.api.runs(site.config, "CANCELLED"))
+    assert site.night("app") == {"app": "COMPLETED"}
+
+
 def serve_itself_killed(site):
     with site.tracker.lock:
         site.begin("app")
@@ -186,6 +195,6 @@ def serve_itself_killed(site):
         eventually(lambda: site.api.runs(site.config, "RUNNING"))
         serve.process.send_signal(signal.SIGINT)
         assert serve.process.wait(120) == 0
-    assert (len(site.api.runs(site.config, "CANCELLED")), site.api.runs(site.config, "RUNNING")) == (1, [])
+    assert (len(site.api.runs(site.config, "CANCELLED")), site.api.runs(site.config, "RUNNING")) == (2, [])
     assert [each["paused"] for each in site.api.deployments(site.config).values()] == [True] * 3
     assert "Traceback" not in serve.log

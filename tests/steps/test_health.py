@@ -11,7 +11,9 @@ import sqlalchemy as sa
 from bugcurve.config import load_config
 from bugcurve.errors import RunError
 from bugcurve.steps.monitoring import listening
+from bugcurve.steps.republish import Republisher
 from bugcurve.storage import runs
+from bugcurve.storage.snapshots import project_snapshots
 from tests.fakes import FakeJiraServer
 from tests.operations import TONIGHT, eventually, exported, opened, query, run_steps, tracked
 from tests.workspaces import write_config
@@ -93,6 +95,22 @@ def test_every_output_goes_stale_at_the_same_moment(cli, tmp_path, database_url,
     ):
         before, after = says_stale(LIMIT - timedelta(seconds=1), web), says_stale(LIMIT, web)
     assert (before, after) == ({name: {False} for name in before}, {name: {True} for name in after})
+
+
+def test_serve_publishes_again_when_the_data_goes_stale_and_not_before(tmp_path):
+    with FakeJiraServer() as tracker:
+        path = write_config(tmp_path, {"app": tracked(tracker, datetime.now(UTC).date())})
+        run_steps(path)
+    outputs, (config, opening) = Republisher(), opened(path)
+    with opening as database:
+        outputs.watch_health(database)
+        outputs.publish(config, database)
+        outputs.watch_health(database)
+        assert not outputs.is_due(is_idle=True)
+        with database.writing() as connection:
+            connection.execute(project_snapshots.update().values(outdated_at=TONIGHT))
+        outputs.watch_health(database)
+    assert (outputs.is_due(is_idle=True), outputs.is_due(is_idle=False)) == (True, False)
 
 
 def test_a_new_limit_in_the_config_moves_the_stored_moment(cli, tmp_path, time_machine):
