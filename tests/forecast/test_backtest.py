@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bugcurve.forecast.backtest.cases import case_on
+from bugcurve.forecast.backtest.cases import case_on, months_before, past_cases
 from bugcurve.forecast.backtest.scoring import backtest, quantile_loss
 from bugcurve.forecast.settings import ReadinessSettings
 from tests.defects.ledgers import GITHUB
@@ -86,3 +86,18 @@ def test_on_a_real_tracker_it_beats_both_simpler_methods(shared_data, tmp_path):
     assert released.forecast.error < 0.8 * min(released.baseline.error, released.best_curve.error)
     assert released.forecast.coverage_90 > 0.85
     assert settling.forecast.wrongly_ready <= 0.1 * settling.forecast.called_ready
+
+
+def test_the_days_on_which_past_forecasts_are_made():
+    def days(project, day):
+        return [((case.view.day - on(0)).days, case.moment) for case in past_cases(project.as_of(on(day)))]
+
+    assert days(ledger(bugs("1.0", [-100] * 10, None), {"1.0": 0}), 365) == [
+        *((day, "unreleased") for day in (-90, -60, -30)),
+        (-1, "eve"),
+        *((day, "released") for day in (30, 60, 90, 180, 270, 365)),
+    ]
+    windows = ledger(bugs(None, [0] * 10), {"v1.0.0": 0, "v1.1.0": 150}, GITHUB)
+    assert days(windows, 200) == [(60, "window"), (90, "window"), (149, "eve")]
+    eve = case_on(windows.as_of(on(200)), "v1.0.0", on(149), "eve")
+    assert months_before(eve).view.day == on(150 - 90)
