@@ -3,9 +3,10 @@
 Each night gives every project a new day to sync, forecast and publish. `serve` is measured from its start to its exit,
 with its Prefect server and its workers, so it is charged for a start-up that it really pays only once.
 
-Usage: python -m benchmarks.nightly [PROJECTS ...]
+Usage: python -m benchmarks.nightly [--projects N ...]
 """
 
+import argparse
 import os
 import signal
 import subprocess
@@ -71,11 +72,11 @@ def under_serve(config, names, day):
     return cpu_of_children() - before, each, most_memory
 
 
-def main(*sizes):
+def main(sizes):
     for name in [name for name in os.environ if name.startswith(("PREFECT_", "BUGCURVE_"))]:
         del os.environ[name]
     os.environ["PREFECT_SERVER_API_PORT"] = "0"
-    sizes, costs, nights = sorted(map(int, sizes or SIZES)), [], count()
+    sizes, costs, nights = sorted(sizes), [], count()
     print("Simulated projects of 110 bugs in two current releases, on SQLite. CPU time, the Prefect server's included.")
     print("projects  run s  serve s  serve/run  serve, ms a project  serve, MB")
     with tempfile.TemporaryDirectory() as root:
@@ -104,4 +105,7 @@ def main(*sizes):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser()
+    parser.add_argument("data", nargs="?", help="not used; `make bench` passes it to every benchmark")
+    parser.add_argument("--projects", nargs="+", type=int, default=SIZES)
+    main(parser.parse_args().projects)
