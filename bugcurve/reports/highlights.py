@@ -61,7 +61,7 @@ def in_reading_order(oldest_first: Sequence[Forecast]) -> list[Forecast]:
 
 def _main_product(forecasts: Sequence[Forecast]) -> list[Forecast]:
     """One tracker can hold several products, and sprints. The main one has most bugs."""
-    products = [(version := parse_version(each.release)) and version.product for each in forecasts]
+    products = [version.product if (version := parse_version(each.release)) else None for each in forecasts]
     bugs: Counter[str | None] = Counter()
     for product, each in zip(products, forecasts, strict=True):
         bugs[product] += each.found

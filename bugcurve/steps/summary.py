@@ -18,7 +18,7 @@ def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
             words.stage(forecast),
             forecast.label.lower(),
             ", ".join(map(words.check_name, forecast.readiness.failing)) or None,
-            (chance := words.leading_chance(forecast)) and str(chance),
+            str(chance) if (chance := words.leading_chance(forecast)) else None,
             forecast.found,
             forecast.open_blockers,
             f"{forecast.new_bugs.low:,}–{forecast.new_bugs.high:,}",

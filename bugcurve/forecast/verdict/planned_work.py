@@ -31,7 +31,8 @@ class Pace:
 def pace_of(plan: Plan, today: int) -> Pace:
     added = np.r_[plan.added, plan.dropped_added]
     days = int(np.clip(today + 1 - added.min(initial=today), _LEAST_PACE_DAYS, PACE_DAYS))
-    return Pace(*(count_in_last(days, events, today) for events in (plan.done, added, plan.dropped)), days=days)
+    closed, joined, left = (count_in_last(days, events, today) for events in (plan.done, added, plan.dropped))
+    return Pace(closed, joined, left, days)
 
 
 def open_allowed(plan: Plan, share: float) -> int:
