@@ -4,7 +4,7 @@ import pytest
 
 from bugcurve.defects import CountingRules, ProjectData, current_releases, project_warnings
 from bugcurve.records import Release
-from tests.defects.ledgers import GITHUB, JIRA, bug, day, moment, shipped, view
+from tests.defects.ledgers import GITHUB, JIRA, bug, coming, day, moment, shipped, view
 
 TAGS = [
     shipped("v1.0.0", "2020-01-01"),
@@ -148,3 +148,14 @@ def test_an_undated_release_that_draws_bugs_is_asked_about():
         True,
     )
     assert project_warnings(view(issues, releases, "2021-04-01")) == []
+
+
+def test_grouping_leaves_a_name_without_a_number_as_it_is():
+    project = view([bug("2020-04-01", affects=["Next"])], [shipped("Next", "2020-01-01")], group_patches=True)
+    assert project.shipped == {"Next": day("2020-01-01")}
+
+
+def test_a_line_that_has_not_shipped_is_planned_for_its_first_finals_day():
+    releases = [coming("2.0.0-rc1", "2020-05-01"), coming("2.0.0", "2020-06-01"), coming("2.0.1", "2020-07-01")]
+    project = view([bug("2020-04-01", affects=["2.0.0"])], releases, "2020-04-01", group_patches=True)
+    assert project.release("2.0.x").planned_for == day("2020-06-01")

@@ -1,11 +1,13 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bugcurve.defects import count_release
+from bugcurve.defects.release_view import first_day_of_activity
 from tests.defects.ledgers import GITHUB, JIRA, bug, day, moment, shipped, view
 from tests.workspaces import real_project, synced_workspace
 
@@ -118,3 +120,20 @@ def test_a_real_window_matches_an_independent_count(shared_data, tmp_path):
     with synced_workspace(tmp_path, {"bitcoin": real_project(shared_data, "bitcoin")}) as workspace:
         counts = workspace.counts("bitcoin", "v0.20.0")
     assert (counts.found, counts.bins[0].start, counts.bins[-1].end) == (165, day("2020-06-03"), day("2021-01-13"))
+
+
+@pytest.mark.parametrize(
+    ("opened", "first"),
+    [
+        ([0, 120, 150, 200, 250], 0),
+        ([0, 121, 150, 200, 250], 121),
+        ([0, 1, 2, 200, 201], 0),
+        ([10, *[100] * 9], 10),
+        ([9, *[100] * 9], 100),
+        # The quartiles are 340 and 440, so the fence is at 340 - 3 * 100.
+        ([40, 130, 220, *range(320, 490, 10)], 40),
+        ([39, 130, 220, *range(320, 490, 10)], 130),
+    ],
+)
+def test_a_straggler_is_over_120_days_before_the_next_bug_or_far_ahead_of_the_bulk(opened, first):
+    assert first_day_of_activity(np.array(opened)) == first

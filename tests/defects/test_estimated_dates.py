@@ -1,8 +1,9 @@
 from datetime import UTC, date, datetime, timedelta
 
+import numpy as np
 import pytest
 
-from bugcurve.defects.estimated_dates import estimated_releases
+from bugcurve.defects.estimated_dates import VersionEvents, estimated_releases
 from bugcurve.records import Issue, Release
 
 SHIPPED = datetime(2023, 6, 1, tzinfo=UTC)
@@ -49,3 +50,10 @@ def test_a_version_is_still_to_come_while_it_takes_fixes_or_has_open_plans():
 
 def test_a_name_that_is_no_release_gets_no_date():
     assert estimate([issue(0, affects_versions=("HEAD",))]) == Release(name="HEAD")
+
+
+def test_each_term_of_the_evidence_counts_its_own_days():
+    events = np.array([-90, -89, -45, -44, 0, 1, 45, 46])
+    evidence = VersionEvents(events, events, events, open_planned=0).evidence(np.array([0]))
+    # Fixes in the 45 days up to the day, later issues fixed in it, reports in 45 days after, and in 90 up to it.
+    assert np.expm1(evidence[0]) == pytest.approx([2, 3, 2, 4])

@@ -140,3 +140,12 @@ def test_an_edit_on_the_opening_day_is_part_of_how_the_issue_began():
     issue = changed(bug("2020-01-01", fix_versions=("2.0",)), ("2020-01-01T09:00", "fix_versions", "1.0", "2.0"))
     issues = [issue, bug("2020-01-01", fix_versions=("1.0",))]
     assert on(issues, "2020-01-02").release("1.0").plan.dropped.tolist() == []
+
+
+def test_a_planned_day_that_never_moved_is_known_for_a_past_day_only_with_history():
+    issues, releases = (
+        [bug("2020-01-01", affects=["1.0"])],
+        [Release(name="1.0", released=False, day=day("2020-05-01"))],
+    )
+    planned = [on(issues, "2020-02-01", releases, facts).release("1.0").planned_for for facts in (WITH_HISTORY, JIRA)]
+    assert planned == [day("2020-05-01"), None]

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from bugcurve.defects import NEVER, CountingRules, ProjectData, current_releases
+from bugcurve.defects.plans import next_milestones
 from bugcurve.records import Release
 from tests.defects.ledgers import GITHUB, WITH_HISTORY, bug, changed, coming, day, shipped, view
 
@@ -127,3 +128,7 @@ def test_an_abandoned_plan_makes_no_release_unless_it_is_due_and_unfinished():
         return view([task(closed=closed, fix_versions=("2.0",))], [coming("2.0", due)], "2021-01-01").names
 
     assert [names(None, None), names("2020-01-02", "2021-06-01"), names(None, "2021-06-01")] == [[], [], ["2.0"]]
+
+
+def test_a_milestone_for_the_next_minor_version_needs_no_due_date():
+    assert next_milestones("v1.2.0", ["2.0", "1.3", "1.2"], CountingRules()) == [("1.3", False), ("2.0", True)]

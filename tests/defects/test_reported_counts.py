@@ -68,3 +68,12 @@ def test_a_milestone_is_a_coming_release_if_it_is_a_version_of_the_project():
     issues = [report("0.11.1", milestone=name) for name in ("0.13", "0.13.0", "Python 3.12", "backlog")]
     project = counted(issues)
     assert (project.names[2:], len(project.release("v0.13.0").plan)) == (["v0.13.0"], 2)
+
+
+@pytest.mark.parametrize(("since", "expected"), [(19, []), (20, ["stated_share_changed"])])
+def test_a_change_in_the_stated_share_needs_twenty_bugs_on_each_side(since, expected):
+    assert codes(counted([report("-", 380)] * 20 + [report("0.11.1")] * since)) == expected
+
+
+def test_a_project_that_is_not_counted_by_window_gets_no_hint_about_its_form():
+    assert codes(view([report("0.11.1", affects=["v0.11.1"]) for _ in range(20)], TAGS, TODAY)) == []

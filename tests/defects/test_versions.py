@@ -1,7 +1,7 @@
 import pytest
 
 from bugcurve import InputError
-from bugcurve.defects.versions import is_minor_final, resolve_release
+from bugcurve.defects.versions import is_minor_final, is_version, line_of, resolve_release
 
 NAMES = ["v3.4.5", "Release 2.0.0", "Release 1.1", "Release 1.10", "Studio 4.0", "Release 4.0", "Next", "5.0-rc1"]
 
@@ -42,3 +42,15 @@ def test_minor_finals():
     finals = ["v1.2.0", "22.0", "Release 3.1.0", "5.0.0.Final", "log4j-2.1"]
     others = ["v1.2.1", "v1.2.0rc1", "2.0.0-preview-1", "v0.19.0.1", "nightly", "Sprint 2012-03"]
     assert [*filter(is_minor_final, finals + others)] == finals
+
+
+def test_a_line_is_named_by_the_first_two_numbers():
+    assert [*map(line_of, ["v3.4.5", "3.4", "v7", "Next"])] == ["v3.4.x", "3.4.x", "v7", "Next"]
+
+
+def test_a_version_of_all_zeros_is_one_like_any_other():
+    assert resolve_release("0.0", ["v0.0.0", "v0.0.1"]) == "v0.0.0"
+
+
+def test_sprints_and_backlogs_are_no_versions():
+    assert [*filter(is_version, ["1.2", "v7", "Backlog", "Sprint 12", "1.next"])] == ["1.2", "v7"]

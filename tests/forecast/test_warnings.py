@@ -1,7 +1,9 @@
 import pytest
 
+from bugcurve.forecast import Freshness
+from bugcurve.forecast.verdict.warnings import data_warnings
 from tests.defects.ledgers import GITHUB
-from tests.forecast.trackers import bugs, forecast, ledger, release_train
+from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
 
 STEADY = bugs("1.0", range(0, 400, 2))
 TASKS = bugs(None, range(400), type="Task")
@@ -63,3 +65,25 @@ def test_an_import_does_not_become_the_rate():
         forecast(ledger(issues, {"1.0": 0}), "1.0", 399) for issues in (STEADY, STEADY + bugs("1.0", [390] * 1000))
     )
     assert imported.new_bugs.median < 2 * plain.new_bugs.median
+
+
+def test_a_quiet_tracker_is_timed_from_its_third_last_issue():
+    # The 449 issues of the 299 days up to day 298 make 152 in 101 days.
+    assert "in 101 days, where 152 would be usual" in warnings(STEADY[:150] + TASKS[:300])["tracker_quiet"]
+
+
+@pytest.mark.parametrize(("peak", "codes"), [(29, []), (30, ["bulk_import"])])
+def test_an_import_is_ten_times_the_days_around_it(peak, codes):
+    assert [*warnings(bugs("1.0", [*range(60)] * 3 + [30] * (peak - 3)), day=59)] == codes
+
+
+@pytest.mark.parametrize(("unlabelled", "codes"), [(9, []), (10, ["recent_label"])])
+def test_a_few_early_issues_do_not_show_that_a_label_is_recent(unlabelled, codes):
+    issues = bugs(None, range(unlabelled), type="") + bugs(None, range(360, 400), type="", labels=("bug",))
+    assert [each.code for each in forecast(ledger(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings] == codes
+
+
+@pytest.mark.parametrize(("stale", "codes"), [(False, []), (True, ["stale_sync"])])
+def test_only_a_stale_sync_is_flagged(stale, codes):
+    view, freshness = ledger(STEADY, {"1.0": 0}).as_of(on(399)), Freshness(live=True, age_days=3, stale=stale)
+    assert [each.code for each in data_warnings(view, view.release("1.0"), freshness)] == codes

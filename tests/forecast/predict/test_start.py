@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -27,12 +27,6 @@ def test_precedents_that_disagree_widen_the_range():
     assert unlike[0] < alike[0] < alike[2] == unlike[2] == 35 < alike[4] < unlike[4]
 
 
-def test_the_chance_and_the_range_are_one_distribution():
-    quantiles = start().quantiles(LEVELS)
-    assert (1 - start().chance_of_over(quantiles) >= LEVELS).all()
-    assert (1 - start().chance_of_over(quantiles - 1) < LEVELS).all()
-
-
 def test_the_usual_start_is_the_geometric_mean_of_one_more():
     assert usual_start([Precedent("1.0", USUAL, each) for each in (0, 9, 99)]) == 9
 
@@ -56,3 +50,16 @@ def test_precedents_are_the_last_eight_of_its_kind_whose_start_is_over():
 def test_a_version_whose_run_up_the_export_cuts_short_is_no_precedent():
     view = ledger(*release_train(), replace(JIRA, observed_from=on(350))).as_of(on(1199))
     assert [each.name for each in precedents(view, view.release("6.0"))] == ["5.0", "4.0", "3.0"]
+
+
+def test_the_inputs_by_hand():
+    own = replace(USUAL, last_30_days=87, project_last_90_days=302)  # with one added, 8 and 3 times as busy
+    inputs = start_inputs(own, [Precedent("1.0", USUAL, each) for each in (0, 9, 99)])
+    assert astuple(inputs) == pytest.approx((np.log(10), np.log(10) ** 2, np.log(2), np.log(3)))
+
+
+def test_the_chance_and_the_range_are_one_distribution():
+    levels = np.arange(1, 100) / 100
+    quantiles = start().quantiles(levels)
+    assert (1 - start().chance_of_over(quantiles) >= levels).all()
+    assert (1 - start().chance_of_over(quantiles - 1) < levels).all()

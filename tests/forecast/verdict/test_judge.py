@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.defects.ledgers import GITHUB
 from tests.forecast.trackers import bugs, forecast, ledger
 from tests.forecast.verdict.shipping import LOOSE, TRAIN
 
@@ -23,3 +24,10 @@ def test_ready_does_not_claim_a_check_that_saw_nothing_nor_hide_a_rising_rate():
 @pytest.mark.parametrize(("found", "verdict"), [(9, "unknown"), (10, "ready")])
 def test_a_verdict_needs_ten_bugs(found, verdict):
     assert forecast(ledger(bugs("1.0", range(found)), {}), "1.0", 20, **LOOSE).readiness.verdict == verdict
+
+
+def test_with_few_bugs_a_blocker_holds_up_only_a_release_that_is_known_to_be_coming():
+    blocker = bugs("1.0", [0], None, priority="Blocker")
+    coming, out, window = ledger(blocker, {}), ledger(blocker, {"1.0": 0}), ledger(blocker, {"1.0": 0}, GITHUB)
+    verdicts = [forecast(project, "1.0", 50).readiness.verdict for project in (coming, out, window)]
+    assert verdicts == ["not_ready", "unknown", "unknown"]

@@ -75,3 +75,9 @@ def test_the_chance_of_finishing_by_hand():
     assert chance_of_finishing(all_open, Pace(0, 0, 0, 60), 0.975, days) == 0
     assert chance_of_finishing(all_open, Pace(0, 0, 0, 60), 1, days) == 1
     assert chance_of_finishing(all_open, Pace(closed=9, added=0, moved_out=9, days=60), 0.975, days) > 0.5
+
+
+def test_ready_does_not_mean_finished_unless_planned_work_is_seen():
+    seen, unseen = (forecast(ledger(ISSUES + work, SHIPPED), "6.0", 1199) for work in (planned(40, 0), []))
+    caveat = "With no planned work in sight, this does not say that it is finished."
+    assert (caveat in seen.readiness.reasons, caveat in unseen.readiness.reasons) == (False, True)

@@ -11,7 +11,7 @@ from bugcurve.forecast.verdict.targets import Targets
 from bugcurve.forecast.verdict.timing import Timing, allowance, targets_met, work_done
 from bugcurve.records import Release
 from tests.forecast.trackers import bugs, forecast, ledger, on
-from tests.forecast.verdict.shipping import ISSUES, LOOSE, SHIPPED
+from tests.forecast.verdict.shipping import ISSUES, LOOSE, SHIPPED, planned
 
 
 def test_the_ready_date_and_the_chance_by_the_planned_date_agree():
@@ -84,3 +84,13 @@ def test_a_backlog_shrinks_at_the_pace_of_the_last_90_days_while_new_bugs_add_to
     view, release = day_99(bugs("1.0", [20] * 20, 30) + bugs("1.0", [79] * 20, None))
     met = targets_met(view, release, steady(0.1), Targets(99, 0.2, 10), 3)
     assert (met.chance_by(45), met.chance_by(70)) == (0, 1)
+
+
+def test_a_release_that_is_not_ready_today_is_ready_tomorrow_at_the_soonest():
+    assert Timing(np.minimum(timing._DAYS, 1)).ready_date(on(0)).earliest == on(1)
+
+
+def test_with_too_few_bugs_for_a_rate_only_the_open_work_sets_the_date():
+    project = ledger(bugs("6.0", [1190]) + planned(40, 40), {})
+    alone, with_targets = (forecast(project, "6.0", 1199, **more).readiness.ready_date for more in ({}, LOOSE))
+    assert with_targets == alone is not None

@@ -78,3 +78,8 @@ def test_default_targets_name_the_releases_that_they_came_from():
     assert result.shipping.targets_from == ("5.0", "4.0", "3.0", "2.0", "1.0")
     assert check(result, "tested").summary == "40 bugs found; the target is at least 20 (from earlier releases)."
     assert check(result, "start").target_source == "default"
+
+
+@pytest.mark.parametrize(("days", "per_week"), [(3, 3), (7, 7), (14, 7)])
+def test_a_young_versions_weekly_pace_is_taken_over_at_least_a_week(days, per_week):
+    assert forecast(ledger(bugs("1.0", range(days)), {}), "1.0", days - 1).shipping.opened_per_week == per_week
