@@ -14,7 +14,7 @@ from benchmarks.histories import data_dir_argument
 from benchmarks.peer import fit_peer_models
 from bugcurve import Workspace
 from bugcurve.defects import binned
-from bugcurve.demo import PROJECT, write_demo
+from bugcurve.onboarding.demo import PROJECT, write_demo
 from bugcurve.steps.backfill import BackfillRequest, backfill
 from bugcurve.storage.forecasts import forecasts as history
 from tests.workspaces import real_project, write_config

@@ -26,9 +26,9 @@ def milliseconds(work, *arguments):
     return 1000 * (time.process_time() - start), result
 
 
-def one_forecast(ledger, name, day):
+def one_forecast(data, name, day):
     """From the project's bugs to the JSON document: counting is included."""
-    view = ledger.as_of(day)
+    view = data.as_of(day)
     return forecast_releases("", [(view, view.release(name))], ReadinessSettings())[0].to_dict()
 
 
@@ -51,7 +51,7 @@ def main():
             if not peer_fits:
                 refused += 1
                 continue
-            ours.append(milliseconds(one_forecast, history.observation.ledger, case.release.name, day)[0])
+            ours.append(milliseconds(one_forecast, history.observation.data, case.release.name, day)[0])
             theirs.append(peer_time)
         if chosen:
             spent, made = milliseconds(many_forecasts, history.observation, chosen[len(chosen) // 2].view.day)

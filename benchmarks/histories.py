@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from bugcurve import Workspace
-from bugcurve.demo import PROJECT, write_demo
+from bugcurve.onboarding.demo import PROJECT, write_demo
 from bugcurve.steps.project import Observation
 from tests.workspaces import real_project, synced_workspace
 

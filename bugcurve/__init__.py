@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from bugcurve.common.version import __version__
 from bugcurve.errors import BugcurveError, InputError, RunError
-from bugcurve.version import __version__
 
 if TYPE_CHECKING:
     from bugcurve.forecast import forecast_counts

@@ -13,12 +13,12 @@ from typing import Any, TypeVar
 from cronsim import CronSim, CronSimError
 from pydantic import Field, ValidationError, field_validator
 
+from bugcurve.common.settings import ConfigPath, Name, Settings
 from bugcurve.connectors import SOURCES, SourceSettings, settings_class
 from bugcurve.connectors.live import LiveSettings, note_shared_tokens
 from bugcurve.defects import CountingRules
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.settings import ConfigPath, Name, Settings
 
 DEFAULT_FILE_NAME = "bugcurve.toml"
 _SECRET_KEYS = {"token", "password", "api_token", "api_key", "secret", "email"}

@@ -75,7 +75,7 @@ class Release:
 
 
 @dataclass(frozen=True, slots=True)
-class Notice:
+class DataWarning:
     """A warning: a stable code for programs, and a message that names the cause and the fix."""
 
     code: str
@@ -94,4 +94,4 @@ class SourceFacts:
     history_from: date | None = None  # from then on every change is known; date.min for always, None for never
     product: str = ""  # what the source calls the project, such as its repository's name
     translations: tuple[tuple[str, str], ...] = ()  # a translated type, priority or resolution, and its English
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()

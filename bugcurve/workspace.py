@@ -4,10 +4,10 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from bugcurve.common.days import as_day, day_or_none
+from bugcurve.common.progress import Progress, silent
 from bugcurve.config import Config, load_config
-from bugcurve.days import as_day, day_or_none
 from bugcurve.defects import BinSize, Bug, Counts, count_release, list_bugs
-from bugcurve.progress import Progress, silent
 from bugcurve.steps.health import check_health
 from bugcurve.steps.project import Project
 from bugcurve.steps.status import ProjectStatus, status_of
@@ -77,13 +77,13 @@ class Workspace:
         stored = self.project(project).closed_only() if closed_only else self.project(project)
         observation = stored.observation()
         view = observation.view(day_or_none(as_of))
-        return count_release(project, view, observation.ledger.resolve(release, view), bin, observation.notices)
+        return count_release(project, view, observation.data.resolve(release, view), bin, observation.warnings)
 
     def bugs(self, project: str, release: str | None = None, as_of: date | str | None = None) -> list[Bug]:
         """The bugs that count for a release, or all the project's, oldest first."""
         observation = self.project(project).observation()
         view = observation.view(day_or_none(as_of))
-        return list_bugs(view, None if release is None else observation.ledger.resolve(release, view))
+        return list_bugs(view, None if release is None else observation.data.resolve(release, view))
 
     def forecast(
         self, project: str, release: str, as_of: date | str | None = None, horizon_days: int | None = None

@@ -16,13 +16,13 @@ from pydantic_core import to_jsonable_python
 
 from bugcurve import Workspace, config
 from bugcurve.cli.app import app
+from bugcurve.common.settings import Settings
 from bugcurve.connectors import SOURCES, settings_class
 from bugcurve.defects import Bug, CountingRules, Counts
 from bugcurve.forecast import Backtest, CountsForecast, Forecast
 from bugcurve.forecast.settings import ReadinessSettings
-from bugcurve.new_project import NewProject
+from bugcurve.onboarding.add_project import NewProject
 from bugcurve.reports.metrics import METRICS
-from bugcurve.settings import Settings
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import RunResult
 from bugcurve.steps.publish import Publication

@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from bugcurve import InputError
-from bugcurve.days import as_day
+from bugcurve.common.days import as_day
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 from bugcurve import Workspace
 from bugcurve.cli.app import app
 from bugcurve.config import load_config, parse_config
-from bugcurve.demo import write_demo
+from bugcurve.onboarding.demo import write_demo
 from bugcurve.steps.nightly import run_projects
 
 ROOT = Path(__file__).parents[1]

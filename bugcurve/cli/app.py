@@ -9,8 +9,8 @@ import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import ConfigOption
+from bugcurve.common.version import __version__
 from bugcurve.errors import BugcurveError
-from bugcurve.version import __version__
 
 # In the order of the help: starting, running, asking, studying.
 COMMANDS = (

@@ -57,7 +57,7 @@ class FileOptions:
 
     def for_export(self) -> dict[str, Any]:
         """As keys of a project's config."""
-        from bugcurve.days import as_day
+        from bugcurve.common.days import as_day
 
         self.refuse("a file of counts", unless=FOR_EXPORTS)
         keys = dict(self.given)

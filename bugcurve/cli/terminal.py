@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bugcurve.progress import Progress
+from bugcurve.common.formatting import visible
+from bugcurve.common.progress import Progress
 from bugcurve.reports.blocks import Block, Line, cell
-from bugcurve.wording import visible
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 _WIDTH_WHEN_PIPED = 200

@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 from urllib.parse import SplitResult
 from zoneinfo import ZoneInfo
 
+from bugcurve.common.progress import Progress
+from bugcurve.common.settings import Settings
 from bugcurve.errors import TransientError
-from bugcurve.progress import Progress
 from bugcurve.records import Change, Issue, Release, SourceFacts
-from bugcurve.settings import Settings
 
 Cursor = dict[str, Any]  # JSON that only the connector that wrote it reads
 

@@ -17,8 +17,6 @@ from bugcurve.defects.rules import Attribution, CountingRules
 from bugcurve.defects.stages import Stage
 from bugcurve.defects.warnings import history_warning, project_warnings
 
-Ledger, project_notices = ProjectData, project_warnings
-
 __all__ = [
     "NEVER",
     "Attribution",
@@ -29,7 +27,6 @@ __all__ = [
     "CountingRules",
     "Counts",
     "Days",
-    "Ledger",
     "Plan",
     "ProjectData",
     "ProjectView",
@@ -42,6 +39,5 @@ __all__ = [
     "funnel_rows",
     "history_warning",
     "list_bugs",
-    "project_notices",
     "project_warnings",
 ]

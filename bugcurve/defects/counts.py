@@ -9,7 +9,7 @@ from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.rules import Attribution
 from bugcurve.defects.stages import Stage
 from bugcurve.defects.warnings import project_warnings
-from bugcurve.records import Notice, Result
+from bugcurve.records import DataWarning, Result
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,12 @@ class Counts(Result):
     open: int
     bin: BinSize
     bins: list[Bin]
-    warnings: list[Notice]
+    warnings: list[DataWarning]
 
 
-def count_release(project: str, view: ProjectView, name: str, size: BinSize, warnings: Sequence[Notice] = ()) -> Counts:
+def count_release(
+    project: str, view: ProjectView, name: str, size: BinSize, warnings: Sequence[DataWarning] = ()
+) -> Counts:
     release = view.release(name)
     return Counts(
         project=project,

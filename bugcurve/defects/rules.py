@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator
 
+from bugcurve.common.settings import Name, Names, Regex, Settings
 from bugcurve.defects.versions import is_minor_final, parse_version
 from bugcurve.errors import did_you_mean
-from bugcurve.settings import Name, Names, Regex, Settings
 
 Attribution = Literal["affects", "window", "milestone", "label", "reported"]
 

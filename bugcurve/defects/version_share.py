@@ -6,7 +6,7 @@ import numpy as np
 
 from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.reported import ENOUGH_SHARE, stated_share
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 _LEAST_BUGS = 20
 _YEAR = 365
@@ -14,7 +14,7 @@ _SHARP_CHANGE = 0.25
 _STANDARD_ERRORS = 4  # high, because the best of twelve dates is tested every night
 
 
-def versions_are_stated(view: ProjectView) -> Notice | None:
+def versions_are_stated(view: ProjectView) -> DataWarning | None:
     """A config that chose windows in so many words is left in peace."""
     if view.attribution != "window" or view.rules.attribution or not view.is_latest:
         return None
@@ -22,14 +22,14 @@ def versions_are_stated(view: ProjectView) -> Notice | None:
     if len(view.newest_reported) < _LEAST_BUGS or share < ENOUGH_SHARE:
         return None
     where = f", under {heading!r}" if heading else ""
-    return Notice(
+    return DataWarning(
         "versions_are_stated",
         f'{share:.0%} of recent bugs state a version{where}. Set attribution = "reported" for a verdict on each '
         'version, or attribution = "window" to go on counting by window without this hint.',
     )
 
 
-def stated_share_changed(view: ProjectView) -> Notice | None:
+def stated_share_changed(view: ProjectView) -> DataWarning | None:
     """Each month of the last year is tried as the turn: the bugs since, against those of the year before."""
     if view.attribution != "reported":
         return None
@@ -47,7 +47,7 @@ def stated_share_changed(view: ProjectView) -> Notice | None:
     if errors.max(initial=0) < _STANDARD_ERRORS:
         return None
     turn = errors.argmax()
-    return Notice(
+    return DataWarning(
         "stated_share_changed",
         f"The share of bugs that state a version went from {before[turn]:.0%} to {since[turn]:.0%} around "
         f"{date.fromordinal(turns[turn]):%Y-%m}, as when an issue form changes. The counts moved with it, so those "

@@ -4,11 +4,11 @@ import re
 
 from prefect.artifacts import create_markdown_artifact
 
+from bugcurve.common.formatting import visible
 from bugcurve.flows.names import slug
 from bugcurve.steps import summary
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import RunResult
-from bugcurve.wording import visible
 
 # All that can open a tag, a link, an emphasis or a table cell. Escaping ":", "@" and "www." stops bare links too.
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>&|~#!:@$]|(?<=www)\.", re.IGNORECASE)

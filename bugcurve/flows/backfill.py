@@ -8,13 +8,13 @@ from typing import Any
 from prefect import State, flow
 from prefect.states import Completed, Failed
 
+from bugcurve.common.version import __version__
 from bugcurve.errors import BugcurveError
 from bugcurve.flows.artifacts import attach_backfill_summary
 from bugcurve.flows.cluster import on_dask
 from bugcurve.flows.tasks import as_tasks, logged_progress, marked_alive, reported
 from bugcurve.steps.backfill import BackfillRequest, BackfillResult, backfill_and_publish
 from bugcurve.steps.summary import backfill_sentences
-from bugcurve.version import __version__
 from bugcurve.workspace import Workspace
 
 _callers_workspace: ContextVar[Workspace] = ContextVar("workspace")

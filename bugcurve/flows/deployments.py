@@ -17,6 +17,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
+from bugcurve.common.progress import Progress
 from bugcurve.config import Config
 from bugcurve.errors import InputError
 from bugcurve.flows.backfill import backfill
@@ -25,7 +26,6 @@ from bugcurve.flows.environment import NO_TELEMETRY
 from bugcurve.flows.flow_runs import SOON, name_scheduled_runs, scheduled_runs, start_run
 from bugcurve.flows.names import digest, slug
 from bugcurve.flows.nightly import nightly
-from bugcurve.progress import Progress
 from bugcurve.steps.schedule import is_due
 from bugcurve.storage import Database
 from bugcurve.storage.removal import stored_projects

@@ -8,11 +8,11 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import TYPE_CHECKING
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.errors import BugcurveError, InputError
 from bugcurve.flows.environment import prefect_environment, prefect_home
 from bugcurve.flows.log import timed
 from bugcurve.flows.server import connected_to, lasting_server, running_server, shown, temporary_server, users_server
-from bugcurve.progress import Progress, silent
 
 if TYPE_CHECKING:
     from bugcurve.config import Config
@@ -68,7 +68,7 @@ def serve(config: str | Path | None = None, progress: Progress = silent, listen:
     """Run every project on its schedule until SIGINT or SIGTERM. `listen` is a HOST:PORT for the report and metrics."""
     log = timed(progress)
     with _stop_requests(log) as stop, ExitStack() as stack:
-        from bugcurve.flows.served_config import ServedConfig
+        from bugcurve.flows.serve.live_config import ServedConfig
 
         loaded = _with_projects(config)
         loaded.require_sound(loaded.names)
@@ -84,7 +84,7 @@ def serve(config: str | Path | None = None, progress: Progress = silent, listen:
             server = stack.enter_context(lasting_server(home))
         if server and not stop.is_set():
             stack.enter_context(connected_to(server))
-            from bugcurve.flows.serving import serve_schedules
+            from bugcurve.flows.serve.loop import serve_schedules
 
             log(f"Prefect is at {shown(server.url).rstrip('/').removesuffix('/api')}")
             if server.password_file:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from bugcurve.progress import Progress
+from bugcurve.common.progress import Progress
 
 
 def with_time(message: str) -> str:

@@ -10,18 +10,18 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
 from prefect.states import Completed, Failed
 
+from bugcurve.common.progress import Progress
+from bugcurve.common.version import __version__
 from bugcurve.config import Config, load_config_leniently
 from bugcurve.errors import BugcurveError, RunError
 from bugcurve.flows.artifacts import attach_run_summary
 from bugcurve.flows.events import emit_changes
 from bugcurve.flows.flow_runs import name_run, retry_run, run_name
 from bugcurve.flows.tasks import as_tasks, logged_progress, marked_alive, reported
-from bugcurve.progress import Progress
 from bugcurve.steps import summary
 from bugcurve.steps.nightly import RunResult, open_for_runs, run_projects
 from bugcurve.storage import Database
 from bugcurve.storage.locks import project_turn
-from bugcurve.version import __version__
 
 # Hourly for most of a day, which is what a first sync without a token can need.
 _RETRIES_AT_A_LIMIT = 20

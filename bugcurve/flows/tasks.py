@@ -12,13 +12,13 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import TaskRun
 from prefect.runtime import flow_run, task_run
 
+from bugcurve.common.formatting import visible
+from bugcurve.common.progress import Progress
 from bugcurve.errors import TransientError
 from bugcurve.flows.log import with_time
-from bugcurve.progress import Progress
 from bugcurve.steps.nightly import Perform, retry_time
 from bugcurve.storage import Database
 from bugcurve.storage.locks import flow_run_lock
-from bugcurve.wording import visible
 
 T = TypeVar("T")
 

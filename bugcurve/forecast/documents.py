@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict
 
 from bugcurve.defects import Stage
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 SCHEMA_VERSION = 1
 
@@ -250,7 +250,7 @@ class Forecast(Document):
     """Heaviest first."""
     papers: PapersAnswer | None
     """Null with too few bugs or weeks to fit a curve."""
-    warnings: tuple[Notice, ...]
+    warnings: tuple[DataWarning, ...]
     freshness: Freshness | None
     deferred_blockers: tuple[Blocker, ...] = ()
     """Open blockers that name it but are planned for a later version; at most 20. They do not block."""

@@ -18,7 +18,7 @@ from bugcurve.forecast.verdict.judge import judge
 from bugcurve.forecast.verdict.trend import trend_of
 from bugcurve.forecast.verdict.warnings import data_warnings
 from bugcurve.models import Fit
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 _LONGEST_HORIZON = 36500
 _FAN_STEPS = np.array([1, 2, 4, 6, 9, 12]) / 12
@@ -31,7 +31,7 @@ def forecast_releases(
     settings: ReadinessSettings,
     horizon_days: int | None = None,
     freshness: Freshness | None = None,
-    notices: Sequence[Notice] = (),
+    warnings: Sequence[DataWarning] = (),
 ) -> list[Forecast]:
     """A forecast for each pair of a view and a release in it. Company makes it cheaper, and never changes it."""
     if horizon_days is not None and not (isinstance(horizon_days, Integral) and 1 <= horizon_days <= _LONGEST_HORIZON):
@@ -39,7 +39,7 @@ def forecast_releases(
             f"The horizon must be a whole number of days from 1 to {_LONGEST_HORIZON}, not {horizon_days}."
         )
     return [
-        _forecast(project, view, release, fits, settings, horizon_days, freshness, notices)
+        _forecast(project, view, release, fits, settings, horizon_days, freshness, warnings)
         for (view, release), fits in zip(asked, fit_curves([release for _, release in asked]), strict=True)
     ]
 
@@ -52,7 +52,7 @@ def _forecast(
     settings: ReadinessSettings,
     horizon_days: int | None,
     freshness: Freshness | None,
-    notices: Sequence[Notice],
+    warnings: Sequence[DataWarning],
 ) -> Forecast:
     prediction = predict_release(view, release)
     distribution, horizon = prediction.distribution, int(horizon_days or prediction.horizon_days)
@@ -86,7 +86,7 @@ def _forecast(
         blockers=_blockers(view, release.blockers),
         models=_models(prediction.model_weights, fits, release),
         papers=papers_answer(release, fits, horizon),
-        warnings=(*notices, *project_warnings(view, release), *data_warnings(view, release, freshness)),
+        warnings=(*warnings, *project_warnings(view, release), *data_warnings(view, release, freshness)),
         freshness=freshness,
         deferred_blockers=_blockers(view, release.deferred),
         date_is_estimate=release.date_is_estimate,

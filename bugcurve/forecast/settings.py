@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from bugcurve.settings import Settings
+from bugcurve.common.settings import Settings
 
 
 class ReadinessSettings(Settings):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from bugcurve.wording import figure, visible
+from bugcurve.common.formatting import figure, visible
 
 # All that could start emphasis, a link, a tag, an entity, a formula, an emoji, a mention or a reference, or end a cell.
 _MARKUP = re.compile(r"[\\`*_~\[\]<>&|$#@!]|:(?=\S)|(?<=www)\.|^\s*[-+=]|(?<=\d)[.)](?= )", re.IGNORECASE)

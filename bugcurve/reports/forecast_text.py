@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from bugcurve.common.formatting import chance, counted
 from bugcurve.forecast.documents import BugCount, Forecast, PapersAnswer, Shipping
-from bugcurve.reports import words
+from bugcurve.reports import phrases
 from bugcurve.reports.blocks import Block, Line, Table
 from bugcurve.reports.highlights import highlights, in_reading_order
-from bugcurve.wording import chance, counted
 
 
 def in_brief(forecasts: Sequence[Forecast]) -> Iterator[Block]:
@@ -15,17 +15,17 @@ def in_brief(forecasts: Sequence[Forecast]) -> Iterator[Block]:
         yield from (Line(f"{heading}: {line}") for heading, line in highlights(forecasts).lines())
     else:
         yield Line(forecasts[0].headline, forecasts[0].readiness.verdict)
-        yield from map(Line, words.other_reasons(forecasts[0]))
+        yield from map(Line, phrases.other_reasons(forecasts[0]))
     rows = [
         (
-            words.subject(each),
-            words.stage(each),
+            phrases.subject(each),
+            phrases.stage(each),
             each.label.lower(),
-            words.leading_chance(each),
+            phrases.leading_chance(each),
             each.found,
             each.open,
             f"{_range(each.new_bugs)} in {each.horizon_days} d",
-            words.main_reasons(each),
+            phrases.main_reasons(each),
         )
         for each in in_reading_order(forecasts)
     ]
@@ -33,11 +33,11 @@ def in_brief(forecasts: Sequence[Forecast]) -> Iterator[Block]:
 
 
 def in_detail(result: Forecast) -> Iterator[Block]:
-    yield Line(f"{result.project}: {words.subject(result)} ({words.stage(result)}) {_dated(result)}", "heading")
+    yield Line(f"{result.project}: {phrases.subject(result)} ({phrases.stage(result)}) {_dated(result)}", "heading")
     yield Line(result.headline, result.readiness.verdict)
-    yield from map(Line, words.other_reasons(result))
-    if checks := words.checks(result):
-        rows = [(words.check_name(check.name), words.check_result(check), check.summary) for check in checks]
+    yield from map(Line, phrases.other_reasons(result))
+    if checks := phrases.checks(result):
+        rows = [(phrases.check_name(check.name), phrases.check_result(check), check.summary) for check in checks]
         yield Table(("Check", "Result", "Where it stands"), rows)
     yield Table(("Figure", "Value (90% range)"), [*_figures(result)])
     for kind, blockers in (("Open blocker", result.blockers), ("Deferred blocker", result.deferred_blockers)):
@@ -50,7 +50,7 @@ def in_detail(result: Forecast) -> Iterator[Block]:
 
 
 def _figures(result: Forecast) -> Iterator[tuple[str, str]]:
-    if leading := words.leading_chance(result):
+    if leading := phrases.leading_chance(result):
         yield f"Chance {leading.of}", f"{leading.figure}; {leading.needed}"
     yield "Bugs found", f"{result.found:,}, of which {result.open:,} open"
     yield f"New bugs by {result.fan[-1].day} ({counted(result.horizon_days, 'day')})", _range(result.new_bugs)

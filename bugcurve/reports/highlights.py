@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from bugcurve.common.formatting import counted
 from bugcurve.defects.versions import line_of, parse_version
 from bugcurve.forecast.documents import Forecast
 from bugcurve.forecast.predict.precedents import is_patch
-from bugcurve.reports import words
-from bugcurve.wording import counted
+from bugcurve.reports import phrases
 
 _MOST_NAMED = 3
 _A_COUPLE = 2
@@ -24,7 +24,7 @@ class Highlights:
     def lines(self) -> Iterator[tuple[str, str]]:
         """Pairs of a heading and a sentence."""
         if self.next:
-            yield "Next release", f"{words.subject(self.next)}. {self.next.headline}"
+            yield "Next release", f"{phrases.subject(self.next)}. {self.next.headline}"
         if self.settled:
             yield "Newest that has settled", f"{self.settled.release}, released {_released(self.settled)}."
         elif self.newer:

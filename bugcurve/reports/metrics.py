@@ -5,10 +5,10 @@ from datetime import UTC, date, datetime, time
 
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
+from bugcurve.common.version import __version__
 from bugcurve.forecast.documents import Forecast
+from bugcurve.reports.phrases import VERDICTS
 from bugcurve.reports.project_results import ProjectResults
-from bugcurve.reports.words import VERDICTS
-from bugcurve.version import __version__
 
 METRICS = {
     "build_info": "Always 1; the label is the version that wrote this file.",

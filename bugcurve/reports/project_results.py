@@ -5,14 +5,14 @@ from datetime import datetime
 from functools import cached_property
 from typing import Literal
 
+from bugcurve.common.formatting import sentence
 from bugcurve.forecast.documents import Forecast
-from bugcurve.records import Notice
-from bugcurve.reports import words
+from bugcurve.records import DataWarning
+from bugcurve.reports import phrases
+from bugcurve.reports.escaping import file_name
 from bugcurve.reports.health import Health
-from bugcurve.reports.text import file_name
 from bugcurve.storage.forecasts import ForecastFigures
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot
-from bugcurve.wording import sentence
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Alert:
 
     @property
     def tone(self) -> str:
-        return "caution" if self.code == "old_export" else "urgent"
+        return "warning" if self.code == "old_export" else "urgent"
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class ProjectResults:
     def _age(self) -> Alert | None:
         if self.snapshot is None or not (self.snapshot.live or self.current):
             return None
-        last_day = words.day(self.snapshot.as_of)
+        last_day = phrases.day(self.snapshot.as_of)
         pending = None if self.health.is_outdated else self.snapshot.outdated_at
         if not self.snapshot.live:
             detail = f"Its verdicts describe {last_day}, not today."
@@ -117,9 +117,9 @@ def _withdrawn(forecast: Forecast) -> Forecast:
         update={"verdict": "unknown", "reasons": (sentence(doubt),), **no_verdict}
     )
     changes = {
-        "headline": f"{words.VERDICTS['unknown']}: {doubt}.",
+        "headline": f"{phrases.VERDICTS['unknown']}: {doubt}.",
         "readiness": readiness,
         "shipping": shipping,
-        "warnings": (*forecast.warnings, Notice("stale_sync", f"{sentence(doubt)} Run `bugcurve run`.")),
+        "warnings": (*forecast.warnings, DataWarning("stale_sync", f"{sentence(doubt)} Run `bugcurve run`.")),
     }
     return forecast.model_copy(update=changes)

@@ -8,21 +8,21 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
 
+from bugcurve.common.progress import Progress, silent
+from bugcurve.common.version import __version__
 from bugcurve.config import Config
 from bugcurve.defects import project_warnings
 from bugcurve.errors import InputError, RunError
-from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice, Result
-from bugcurve.steps.cores import on_this_machine
+from bugcurve.records import DataWarning, Result
 from bugcurve.steps.forecast import forecast_days
+from bugcurve.steps.parallel import on_this_machine
 from bugcurve.steps.project import Project
 from bugcurve.steps.publish import publish
-from bugcurve.steps.stored import as_stored, settings_of
-from bugcurve.steps.sync_events import read_old_history
+from bugcurve.steps.stored_forecast import as_stored, settings_of
+from bugcurve.steps.sync.events import read_old_history
 from bugcurve.storage import forecasts
 from bugcurve.storage.forecasts import StoredForecast
 from bugcurve.storage.runs import recorded_run
-from bugcurve.version import __version__
 
 _DAYS_A_BATCH = 32
 
@@ -66,7 +66,7 @@ class BackfillResult(Result):
     days_done_before: int
     days_issued: int  # kept as they were
     forecasts_stored: int
-    warnings: list[Notice]
+    warnings: list[DataWarning]
 
 
 def backfill_and_publish(
@@ -110,7 +110,7 @@ def fill_days(
             forecasts.replace_days(connection, project.name, {day: fingerprints.on(day) for day in batch}, results)
         days_left, made = days_left - len(batch), made + len(results)
         progress(counter, len(days) - days_left, len(days))
-    warnings = [*observation.notices, *project_warnings(observation.view(days[-1]))]
+    warnings = [*observation.warnings, *project_warnings(observation.view(days[-1]))]
     return BackfillResult(
         project.name, days[0], days[-1], len(days), len(pending), len(done), len(issued), made, warnings
     )

@@ -1,8 +1,8 @@
 """The backtest of a stored project."""
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.forecast import Backtest
 from bugcurve.forecast.backtest.scoring import backtest
-from bugcurve.progress import Progress, silent
 from bugcurve.steps.project import Project
 
 

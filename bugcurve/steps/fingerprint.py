@@ -13,10 +13,10 @@ from datetime import date, datetime
 from functools import cached_property
 from itertools import accumulate
 
+from bugcurve.common.version import __version__
 from bugcurve.config import ProjectConfig
 from bugcurve.records import Change, Issue, Release, SourceFacts
-from bugcurve.steps.stored import settings_of
-from bugcurve.version import __version__
+from bugcurve.steps.stored_forecast import settings_of
 
 _SINGLE_FIELDS = ("type", "status", "resolution", "priority")
 
@@ -50,7 +50,7 @@ class Fingerprints:
         return days, [*accumulate(by_day[day] for day in days)]
 
     def _events(self) -> Iterator[_Event]:
-        yield date.min, (__version__, settings_of(self._config), replace(self._facts, observed_until=None, notices=()))
+        yield date.min, (__version__, settings_of(self._config), replace(self._facts, observed_until=None, warnings=()))
         for issue in self._issues:
             yield self._day(issue.created), (issue.key, issue.created, issue.version_clues, _as_opened(issue))
             if issue.closed:

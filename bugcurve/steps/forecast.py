@@ -14,7 +14,7 @@ def forecast_release(
     project: Project, release: str, as_of: date | None = None, horizon_days: int | None = None
 ) -> Forecast:
     observation = project.observation()
-    return _forecast(project, [observation.ledger.resolve(release, observation.view(as_of))], as_of, horizon_days)[0]
+    return _forecast(project, [observation.data.resolve(release, observation.view(as_of))], as_of, horizon_days)[0]
 
 
 def forecast_project(project: Project, as_of: date | None = None, horizon_days: int | None = None) -> list[Forecast]:
@@ -36,7 +36,7 @@ def _forecast(project: Project, names: list[str], as_of: date | None, horizon_da
     view = observation.view(as_of)
     asked = [(view, view.release(name)) for name in names]
     if as_of is not None:
-        # The sync's age and its notices belong to today, and a past day's forecast must not depend on today.
+        # The sync's age and its warnings belong to today, and a past day's forecast must not depend on today.
         return forecast_releases(observation.project, asked, settings, horizon_days)
     fresh = freshness(project.config, view.day)
-    return forecast_releases(project.name, asked, settings, horizon_days, fresh, observation.notices)
+    return forecast_releases(project.name, asked, settings, horizon_days, fresh, observation.warnings)

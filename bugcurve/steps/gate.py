@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from bugcurve.common.formatting import counted
 from bugcurve.errors import InputError
 from bugcurve.forecast.documents import Forecast
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 from bugcurve.reports.health import Health
-from bugcurve.reports.words import subject
-from bugcurve.wording import counted
+from bugcurve.reports.phrases import subject
 
 # Listed this way round so that a new warning fails a strict gate until someone decides that it need not.
 _HARMLESS = {
@@ -35,7 +35,9 @@ class Gate:
         if self.max_age is not None and self.max_age < 0:
             raise InputError(f"--max-age is a number of days, 0 or more, not {self.max_age}.")
 
-    def objections(self, forecasts: Sequence[Forecast], warnings: Sequence[Notice], health: Health) -> Iterator[str]:
+    def objections(
+        self, forecasts: Sequence[Forecast], warnings: Sequence[DataWarning], health: Health
+    ) -> Iterator[str]:
         """`warnings` are all that go with the forecasts."""
         if not forecasts:
             yield "there is no release to judge"
@@ -49,11 +51,11 @@ class Gate:
             yield f"the data is {counted(freshness.age_days, 'day')} old, and --max-age allows {self.max_age}"
 
 
-def failure_warnings(health: Health) -> tuple[Notice, ...]:
+def failure_warnings(health: Health) -> tuple[DataWarning, ...]:
     if not (failure := health.failure):
         return ()
     message = (
         f"The last {failure.step} failed, so this rests on the data stored until {health.synced_until}. "
         f"The error was: {failure.message}"
     )
-    return (Notice(f"{failure.step}_failed", message),)
+    return (DataWarning(f"{failure.step}_failed", message),)

@@ -7,7 +7,7 @@ from starlette.responses import JSONResponse, Response
 
 from bugcurve.config import Config
 from bugcurve.reports.metrics import metrics_text
-from bugcurve.reports.web import serving, web_app
+from bugcurve.reports.web_server import serving, web_app
 from bugcurve.steps.health import check_health
 from bugcurve.steps.publish import project_results
 from bugcurve.storage import Database

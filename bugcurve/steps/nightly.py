@@ -7,12 +7,12 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Protocol, TypeVar
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.config import Config
 from bugcurve.connectors import RateLimitError
 from bugcurve.errors import BugcurveError, InputError, RunError
 from bugcurve.forecast.documents import Forecast
-from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice, Result
+from bugcurve.records import DataWarning, Result
 from bugcurve.steps.announce import Listener, announce_changes
 from bugcurve.steps.backfill import fill_days
 from bugcurve.steps.forecast import forecast_project
@@ -53,7 +53,7 @@ class ProjectOutcome:
     as_of: date | None = None
     stale: bool = False
     days_caught_up: int = 0
-    warnings: list[Notice] = field(default_factory=list)
+    warnings: list[DataWarning] = field(default_factory=list)
     forecasts: list[Forecast] = field(default_factory=list)
     retry_at: datetime | None = None  # when the rate limit that failed the sync ends
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bugcurve.config import ProjectConfig
 from bugcurve.defects import ProjectData, ProjectView
 from bugcurve.errors import InputError
-from bugcurve.records import Notice, SourceFacts
+from bugcurve.records import DataWarning, SourceFacts
 from bugcurve.reports.health import last_day_observed
 from bugcurve.steps.fingerprint import Fingerprints
 from bugcurve.storage import Database, trackers
@@ -18,23 +18,23 @@ class Observation:
     """The stored data of a project, and how far it can be trusted to be complete."""
 
     project: str
-    ledger: ProjectData
+    data: ProjectData
     live: bool
     synced_at: datetime  # when the last complete sync began
     observed_until: date
-    notices: tuple[Notice, ...]  # from reading the source
+    warnings: tuple[DataWarning, ...]  # from reading the source
 
     def view(self, as_of: date | None = None) -> ProjectView:
         """The project on `as_of`, by default the last day observed. Later days would look quiet, so are refused."""
         if as_of is None:
-            return self.ledger.as_of(self.observed_until, with_plans=True)
+            return self.data.as_of(self.observed_until, with_plans=True)
         if as_of > self.observed_until:
             fix = "sync again" if self.live else "use a newer export, or set observed_until if it is complete to then"
             raise InputError(
                 f"{self.project} was observed until {self.observed_until}, so nothing is known of {as_of}. "
                 f"Choose an earlier day, or {fix}."
             )
-        return self.ledger.as_of(as_of)
+        return self.data.as_of(as_of)
 
 
 class _Loaded(NamedTuple):
@@ -68,11 +68,11 @@ class Project:
         rules = self.config.rules
         observation = Observation(
             project=self.name,
-            ledger=ProjectData(issues, releases, facts, rules, self.name),
+            data=ProjectData(issues, releases, facts, rules, self.name),
             live=self.config.source.live,
             synced_at=synced_at,
             observed_until=last_day_observed(self.config, facts, synced_at),
-            notices=facts.notices,
+            warnings=facts.warnings,
         )
         fingerprints = Fingerprints(self.config, issues, releases, facts, observation.observed_until)
         self._loaded = _Loaded(state.revision, observation, fingerprints)

@@ -6,22 +6,22 @@ from datetime import UTC, datetime
 from functools import cache, cached_property, partial
 from pathlib import Path
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.config import Config
 from bugcurve.errors import InputError, RunError
 from bugcurve.forecast.backtest.documents import Backtest
 from bugcurve.forecast.documents import Forecast
-from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice, Result
+from bugcurve.records import DataWarning, Result
 from bugcurve.reports import documents
-from bugcurve.reports.badge import badge_svg
+from bugcurve.reports.escaping import csv_text, file_name
 from bugcurve.reports.folder import OutputFolder, digest, publishing
 from bugcurve.reports.metrics import metrics_text
-from bugcurve.reports.overview import SPARKLINE_WEEKS, Listing, listing, overview_html, project_html
+from bugcurve.reports.pages.badge import badge_svg
+from bugcurve.reports.pages.overview import SPARKLINE_WEEKS, Listing, listing, overview_html, project_html
+from bugcurve.reports.pages.release import ReleasePage, release_html
+from bugcurve.reports.pages.release_details import ReleaseDetails, release_details
+from bugcurve.reports.pages.rendering import assets, edition
 from bugcurve.reports.project_results import ProjectResults
-from bugcurve.reports.release import ReleasePage, release_html
-from bugcurve.reports.rendering import assets, edition
-from bugcurve.reports.surroundings import Surroundings, surroundings
-from bugcurve.reports.text import csv_text, file_name
 from bugcurve.steps.health import check_health
 from bugcurve.steps.project import Observation, Project
 from bugcurve.storage import Database, backtests, revisions, runs, snapshots, trackers, views
@@ -34,7 +34,7 @@ class Publication(Result):
     written: int
     unchanged: int
     removed: int
-    warnings: list[Notice]  # what the top of the report shows
+    warnings: list[DataWarning]  # what the top of the report shows
 
 
 def publish(config: Config, database: Database, progress: Progress = silent) -> Publication:
@@ -59,7 +59,7 @@ def publish(config: Config, database: Database, progress: Progress = silent) -> 
         folder.put("metrics.prom", lambda: metrics_text(projects))
         folder.put("index.html", lambda: overview_html(listings), stamp)
     alerts = [alert for results in projects for alert in results.alerts if not alert.pending]
-    warnings = [Notice(alert.code, f"{alert.title.rstrip('.')}. {alert.detail}") for alert in alerts]
+    warnings = [DataWarning(alert.code, f"{alert.title.rstrip('.')}. {alert.detail}") for alert in alerts]
     return Publication(
         config.output / "index.html", len(folder.written), folder.unchanged, len(folder.removed), warnings
     )
@@ -131,10 +131,10 @@ class _ProjectOutputs:
         with self._database.reading() as connection:
             bins = views.release_bins(connection, self._name, forecast.release)
             history = views.release_history(connection, self._name, forecast.release)
-        around = Surroundings([], [])
+        around = ReleaseDetails([], [])
         if seen := self._observation:
-            view = seen.ledger.as_of(forecast.as_of, with_plans=forecast.as_of == seen.observed_until)
-            around = surroundings(view, forecast.release)
+            view = seen.data.as_of(forecast.as_of, with_plans=forecast.as_of == seen.observed_until)
+            around = release_details(view, forecast.release)
         backtest = self._backtest if current else None
         return ReleasePage(self._results, forecast, bool(current), stored.funnel, bins, history, around, backtest)
 

@@ -2,8 +2,8 @@
 
 import tomlkit
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.config import Config, load_config_leniently, read_config_text, write_config_text
-from bugcurve.progress import Progress, silent
 from bugcurve.steps.publish import publish
 from bugcurve.storage import Database
 from bugcurve.storage.locks import project_lock

@@ -6,16 +6,16 @@ from datetime import UTC, date, datetime
 from itertools import accumulate
 from typing import Any, get_args
 
+from bugcurve.common.progress import Progress
+from bugcurve.common.version import __version__
 from bugcurve.defects import BinSize, binned, count_release, current_releases, project_warnings
 from bugcurve.forecast.documents import Forecast
-from bugcurve.progress import Progress
 from bugcurve.reports.health import days_allowed, freshness, outdated_at
 from bugcurve.steps.backtest import backtest_project
 from bugcurve.steps.project import Project
-from bugcurve.steps.stored import as_stored, settings_of
+from bugcurve.steps.stored_forecast import as_stored, settings_of
 from bugcurve.storage import backtests, forecasts, snapshots
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
-from bugcurve.version import __version__
 
 # A backtest costs far more than a night's forecasts, and a month adds little to years of history.
 _DAYS_BETWEEN_BACKTESTS = 30
@@ -55,7 +55,7 @@ def store_snapshot(project: Project, counted: Counted, made: Sequence[Forecast],
         stale_after_days=days_allowed(project.config, observation.observed_until),
         outdated_at=outdated_at(project.config, observation.observed_until),
         made_at=now,
-        warnings=[*observation.notices, *project_warnings(observation.view())],
+        warnings=[*observation.warnings, *project_warnings(observation.view())],
     )
     stored = [as_stored(forecast, settings, now, backfilled=False) for forecast in made]
     releases = [ReleaseSnapshot(forecast=forecast, funnel=counted.funnels[forecast.release]) for forecast in stored]

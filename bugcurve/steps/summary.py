@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from bugcurve.reports import words
+from bugcurve.common.formatting import counted
+from bugcurve.reports import phrases
 from bugcurve.reports.highlights import highlights, in_reading_order
 from bugcurve.steps.backfill import BackfillResult
 from bugcurve.steps.nightly import ProjectOutcome, RunResult
-from bugcurve.wording import counted
 
 HEADERS = ("Release", "Stage", "Verdict", "Failing", "Chance", "Found", "Blockers", "To come", "Ready")
 
@@ -14,11 +14,11 @@ HEADERS = ("Release", "Stage", "Verdict", "Failing", "Chance", "Found", "Blocker
 def verdict_rows(outcome: ProjectOutcome) -> list[tuple[str | int | None, ...]]:
     return [
         (
-            words.subject(forecast),
-            words.stage(forecast),
+            phrases.subject(forecast),
+            phrases.stage(forecast),
             forecast.label.lower(),
-            ", ".join(map(words.check_name, forecast.readiness.failing)) or None,
-            str(chance) if (chance := words.leading_chance(forecast)) else None,
+            ", ".join(map(phrases.check_name, forecast.readiness.failing)) or None,
+            str(chance) if (chance := phrases.leading_chance(forecast)) else None,
             forecast.found,
             forecast.open_blockers,
             f"{forecast.new_bugs.low:,}–{forecast.new_bugs.high:,}",
@@ -35,7 +35,7 @@ def first_lines(outcome: ProjectOutcome) -> list[str]:
 
 def warnings(outcome: ProjectOutcome) -> list[str]:
     """The releases' too, so that no verdict in the table stands without its caveat."""
-    return [*words.warning_messages(outcome.forecasts, outcome.warnings)]
+    return [*phrases.warning_messages(outcome.forecasts, outcome.warnings)]
 
 
 def legend(result: RunResult) -> list[str]:

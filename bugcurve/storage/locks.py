@@ -11,8 +11,8 @@ from filelock import FileLock, Timeout
 from sqlalchemy import func, select, text
 from sqlalchemy.exc import DatabaseError
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.errors import RunError
-from bugcurve.progress import Progress, silent
 from bugcurve.storage.database import Database
 from bugcurve.storage.sqlite import locks_folder
 

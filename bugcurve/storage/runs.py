@@ -9,8 +9,8 @@ from typing import Literal, get_args
 
 import sqlalchemy as sa
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.errors import BugcurveError
-from bugcurve.progress import Progress, silent
 from bugcurve.storage.database import Database
 from bugcurve.storage.locks import project_lock, project_lock_if_free
 from bugcurve.storage.schema import Moment, metadata, storable

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 from bugcurve.storage.database import upsert
 from bugcurve.storage.forecasts import StoredForecast, forecast_columns
 from bugcurve.storage.revisions import mark_changed
@@ -63,7 +63,7 @@ class ProjectSnapshot:
     stale_after_days: int
     outdated_at: datetime  # when it is over `stale_after_days` old. Every output goes by this one moment
     made_at: datetime
-    warnings: list[Notice]
+    warnings: list[DataWarning]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +121,9 @@ def move_outdated_at(connection: sa.Connection, snapshot: ProjectSnapshot) -> No
 
 def load_project_snapshot(connection: sa.Connection, project: str) -> ProjectSnapshot | None:
     row = connection.execute(sa.select(project_snapshots).filter_by(project=project)).mappings().first()
-    return ProjectSnapshot(**{**row, "warnings": [Notice(**notice) for notice in row["warnings"]]}) if row else None
+    return (
+        ProjectSnapshot(**{**row, "warnings": [DataWarning(**warning) for warning in row["warnings"]]}) if row else None
+    )
 
 
 def has_current_releases(connection: sa.Connection, project: str) -> bool:

@@ -95,7 +95,9 @@ def load_state(connection: sa.Connection, project: str) -> SyncState:
     if row is None:
         return SyncState()
     values = {field.name: row[field.name] for field in fields(SyncState)}
-    values["facts"] = _FACTS.validate_python(row["facts"])
+    facts = row["facts"]
+    # Format 0003 called the warnings notices.
+    values["facts"] = _FACTS.validate_python(facts and {"warnings": facts.get("notices", ()), **facts})
     return SyncState(**values)
 
 

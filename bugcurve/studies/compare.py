@@ -11,7 +11,7 @@ from bugcurve.defects import BinSize, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.models import GROWTH_CURVES, DataSet, Thresholds, compare_models
 from bugcurve.models.comparison import Comparison
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 from bugcurve.studies.series import arrivals, file_series
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class StudyData:
     sets: tuple[DataSet, ...] = ()
     assumptions: dict[str, str] = field(default_factory=dict)
     """How each file or project was read."""
-    notices: tuple[Notice, ...] = ()
+    notices: tuple[DataWarning, ...] = ()  # its warnings, under the name that was released
 
     def __add__(self, other: "StudyData") -> "StudyData":
         return StudyData(self.sets + other.sets, self.assumptions | other.assumptions, self.notices + other.notices)
@@ -75,7 +75,7 @@ def folder_sets(path: Path, group: str = "", **reading: Any) -> StudyData:
             try:
                 found += folder_sets(file, group, **reading)
             except InputError as error:
-                found += StudyData(notices=(Notice("not_a_series", f"Left out: {error}"),))
+                found += StudyData(notices=(DataWarning("not_a_series", f"Left out: {error}"),))
     if not found.sets:
         why = found.notices[0].message if found.notices else f"Its files must end in {', '.join(_TABLES)}."
         raise InputError(f"{path} holds no series of counts. {why}")
@@ -107,12 +107,12 @@ def project_sets(
             earlier += release.carried_in
             counts[0] += carried_in * release.carried_in
             sets.append(DataSet(f"{project.name} {name}", group or project.name, times[kept], counts[kept]))
-    notices = (*observation.notices, *project_warnings(view))
+    warnings = (*observation.warnings, *project_warnings(view))
     assumption = f"Each release's bugs by {bin} from its release day" + (
         f", for {days:,} days at most." if days else "."
     )
     if earlier:
         fate = "count in its first interval" if carried_in else "are left out"
         assumption += f" Bugs opened before a release and still open on its day {fate}: {earlier:,} in all."
-    named = tuple(Notice(each.code, f"{project.name}: {each.message}") for each in notices)
+    named = tuple(DataWarning(each.code, f"{project.name}: {each.message}") for each in warnings)
     return StudyData(tuple(sets), {project.name: assumption}, named)

@@ -42,17 +42,17 @@ def project_periods(
     """All the project's bugs by day, whatever version they name: split at its releases if it has any."""
     observation = project.observation()
     view = observation.view(as_of)
-    notices = (*observation.notices, *project_warnings(view))
+    warnings = (*observation.warnings, *project_warnings(view))
     opened = view.kept.opened
     if not len(opened):
-        raise InputError(" ".join([f"{project.name} has no bugs by {view.day}.", *(each.message for each in notices)]))
+        raise InputError(" ".join([f"{project.name} has no bugs by {view.day}.", *(each.message for each in warnings)]))
     if release_pattern is not None and split in ("changes", "none"):
         raise InputError(f"--release-pattern picks releases to split at, so it cannot go with --split {split}.")
     first = first_day_of_activity(opened) if not view.shipped else int(opened[0])
     counts = np.bincount(opened[opened >= first] - first, minlength=view.day.toordinal() - first + 1).astype(float)
     start = date.fromordinal(first)
     assumption = f"All bugs by day from {start} to {view.day}, whatever version they name."
-    series = Series(project.name, np.arange(1.0, len(counts) + 1), counts, start, assumption, notices)
+    series = Series(project.name, np.arange(1.0, len(counts) + 1), counts, start, assumption, warnings)
 
     releases = _period_openers(view, release_pattern)
     if split in ("changes", "none") or not releases:

@@ -20,20 +20,20 @@ def file_series(path: Path | str, **reading: Any) -> Series:
     """`reading` takes the keywords of `read_counts`."""
     read = read_counts(path, **reading)
     times, counts = np.array(read.times, dtype=float), np.array(read.counts, dtype=float)
-    return Series(str(path), times, counts, read.start, read.assumption, read.notices, read.kind == "gaps")
+    return Series(str(path), times, counts, read.start, read.assumption, read.warnings, read.kind == "gaps")
 
 
 def release_series(project: "Project", release: str, bin: BinSize = "week", as_of: date | None = None) -> Series:
     observation = project.observation()
     view = observation.view(as_of)
-    chosen = view.release(observation.ledger.resolve(release))
+    chosen = view.release(observation.data.resolve(release))
     if not chosen.days:
         raise InputError(f"{chosen.name} was superseded on the day it came out, so it has no counts. Choose another.")
     assumption = f"Bugs by {bin} from {chosen.start} to {chosen.end}; times are days."
     if chosen.carried_in:
         assumption += f" Totals leave out the {chosen.carried_in:,} opened earlier."
-    notices = (*observation.notices, *project_warnings(view))
-    return Series(f"{project.name} {chosen.name}", *arrivals(chosen, bin), chosen.start, assumption, notices)
+    warnings = (*observation.warnings, *project_warnings(view))
+    return Series(f"{project.name} {chosen.name}", *arrivals(chosen, bin), chosen.start, assumption, warnings)
 
 
 def arrivals(release: ReleaseView, size: BinSize) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from bugcurve.defects import BinSize, project_warnings
 from bugcurve.errors import InputError
 from bugcurve.models import package_survival
 from bugcurve.models.curve import Array
-from bugcurve.records import Issue, Notice
+from bugcurve.records import DataWarning, Issue
 from bugcurve.reports.studies.documents import Series, SurvivalStudy
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def file_survival(path: Path | str, population: int | None = None, **reading: An
     if population is None:
         raise InputError(f"{path} does not say how many packages there were at the start. Give --population.")
     times, failures = np.array(read.times, dtype=float), np.array(read.failures, dtype=float)
-    series = Series(str(path), times, failures, read.start, read.assumption, read.notices)
+    series = Series(str(path), times, failures, read.start, read.assumption, read.warnings)
     if read.start is None:
         return SurvivalStudy(series, None, package_survival(times, failures, population))
     widest = np.diff(times, prepend=0).max()
@@ -52,7 +52,7 @@ def component_survival(
     """A component fails with its first bug from `since` on: by default from the release, or the project's first bug."""
     observation = project.observation()
     view = observation.view(as_of)
-    chosen = None if release is None else view.release(observation.ledger.resolve(release))
+    chosen = None if release is None else view.release(observation.data.resolve(release))
     bugs, end = (chosen.bugs, chosen.end) if chosen else (view.kept, view.day)
     issues = view.earlier(end).issues()
     components_of, source = _component_reader(issues, view.rules.component_labels)
@@ -75,16 +75,16 @@ def component_survival(
     times = np.array([(min(day, end) - start).days + 1 for day in last_days], dtype=float)
     failures = np.histogram([*first_bugs.values()], np.r_[0, times])[0].astype(float)
 
-    notices = [*observation.notices, *project_warnings(view)]
+    warnings = [*observation.warnings, *project_warnings(view)]
     if population is None and len(first_bugs) == len(components):
         message = "Every known component failed, but one is known only if an issue names it. Give --population, "
-        notices.append(Notice("no_survivors", message + "or a shorter period with --release, --from or --as-of."))
+        warnings.append(DataWarning("no_survivors", message + "or a shorter period with --release, --from or --as-of."))
     assumption = f"Each component's first bug from {start} to {end}, by {bin}."
     assumption += f" A component is {source}." if source else ""
     name = f"{project.name} {chosen.name}" if chosen else project.name
     size = len(components) if population is None else population
     survival = package_survival(_in_units(start, times, bin), failures, size)
-    return SurvivalStudy(Series(name, times, failures, start, assumption, notices), bin, survival)
+    return SurvivalStudy(Series(name, times, failures, start, assumption, warnings), bin, survival)
 
 
 def _component_reader(

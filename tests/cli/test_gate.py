@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from bugcurve import Workspace
+from bugcurve.common.formatting import visible
 from bugcurve.reports.blocks import Line, Table, markdown
-from bugcurve.wording import visible
 from tests.forecast.trackers import arrivals, fading, on
 from tests.reports.sites import AWKWARD_NAMES, days_ago, stocked_jira
 from tests.workspaces import write_config, write_export

@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from bugcurve.common.progress import silent
 from bugcurve.connectors.jira.payloads import issue_from
-from bugcurve.progress import silent
-from bugcurve.steps.sync import read_old_history
+from bugcurve.steps.sync.issues import read_old_history
 from tests.fakes import FakeGitHub, FakeJiraCloud, FakeJiraServer, Reply
 from tests.fakes.fixtures import every_kind
 from tests.fakes.mirror import LONG_AGO, fill

@@ -33,8 +33,8 @@ def check(folder, table):
     assert not quiet.full
     assert quiet.fetched <= 1_000
     settled = observation.synced_at - timedelta(hours=1)
-    assert {issue for issue in again.ledger.issues if issue.updated < settled} <= {*observation.ledger.issues}
-    assert all(issue.url.startswith("http") and issue.status for issue in again.ledger.issues)
+    assert {issue for issue in again.data.issues if issue.updated < settled} <= {*observation.data.issues}
+    assert all(issue.url.startswith("http") and issue.status for issue in again.data.issues)
 
 
 @pytest.mark.skipif(not ADDRESS, reason="no live tracker: set BUGCURVE_TEST_LIVE to the address of a small project")

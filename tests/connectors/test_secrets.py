@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import pytest
 
+from bugcurve.common.progress import silent
 from bugcurve.connectors.jira import JiraSettings
 from bugcurve.connectors.live.session import TrackerSession, stays_on_host
 from bugcurve.errors import InputError, RunError, TransientError
-from bugcurve.progress import silent
 from tests.fakes import FakeGitHub, FakeJiraCloud, FakeJiraServer, LoopbackServer, Reply
 from tests.fakes.fixtures import every_kind
 from tests.fakes.mirror import fill
@@ -139,4 +139,4 @@ def test_a_netrc_login_is_not_sent(mirror_of, monkeypatch, tmp_path):
 def test_a_token_over_plain_http_gets_a_warning(monkeypatch, url, warns):
     monkeypatch.setenv("JIRA_TOKEN", TOKEN)
     unused_session = TrackerSession(url, JiraSettings(source="jira", url=url, key="APP"), silent, 1)
-    assert [notice.code for notice in unused_session.notices()] == ["unencrypted_token"] * warns
+    assert [warning.code for warning in unused_session.warnings()] == ["unencrypted_token"] * warns

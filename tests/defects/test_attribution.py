@@ -4,7 +4,7 @@ import pytest
 
 from bugcurve.defects import CountingRules, ProjectData, current_releases, project_warnings
 from bugcurve.records import Release
-from tests.defects.ledgers import GITHUB, JIRA, bug, coming, day, moment, shipped, view
+from tests.defects.builders import GITHUB, JIRA, bug, coming, day, moment, shipped, view
 
 TAGS = [
     shipped("v1.0.0", "2020-01-01"),

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from bugcurve.defects import project_warnings
-from tests.defects.ledgers import GITHUB, JIRA, bug, view
+from tests.defects.builders import GITHUB, JIRA, bug, view
 
 
 def counts_as_bug(facts, issue_type="", labels=(), **rules):

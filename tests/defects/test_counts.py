@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from bugcurve.defects import count_release
 from bugcurve.defects.release_view import first_day_of_activity
-from tests.defects.ledgers import GITHUB, JIRA, bug, day, moment, shipped, view
+from tests.defects.builders import GITHUB, JIRA, bug, day, moment, shipped, view
 from tests.workspaces import real_project, synced_workspace
 
 RELEASE = [shipped("1.0", "2020-01-29")]

@@ -5,8 +5,8 @@ import pytest
 
 from bugcurve.defects import CountingRules, ProjectData, count_release, list_bugs, project_warnings
 from bugcurve.records import Change, Release
+from tests.defects.builders import GITHUB, JIRA, WITH_HISTORY, bug, changed, day, moment, shipped, view
 from tests.defects.histories import FIRST_DAY, RandomTracker
-from tests.defects.ledgers import GITHUB, JIRA, WITH_HISTORY, bug, changed, day, moment, shipped, view
 
 
 def on(issues, as_of, releases=(), facts=WITH_HISTORY, **rules):

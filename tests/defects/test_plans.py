@@ -5,7 +5,7 @@ import pytest
 from bugcurve.defects import NEVER, CountingRules, ProjectData, current_releases
 from bugcurve.defects.plans import next_milestones
 from bugcurve.records import Release
-from tests.defects.ledgers import GITHUB, WITH_HISTORY, bug, changed, coming, day, shipped, view
+from tests.defects.builders import GITHUB, WITH_HISTORY, bug, changed, coming, day, shipped, view
 
 
 def days(ordinals):

@@ -6,7 +6,7 @@ import pytest
 
 from bugcurve.defects import list_bugs, project_warnings
 from bugcurve.defects.reported import version_clues
-from tests.defects.ledgers import GITHUB, bug, coming, day, shipped, view
+from tests.defects.builders import GITHUB, bug, coming, day, shipped, view
 
 TODAY = day("2020-06-01")
 TAGS = [shipped("v0.11.0", "2018-01-01"), shipped("v0.11.1", "2018-02-01"), shipped("v0.12.0-rc1", "2020-05-01")]

@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 
 from bugcurve.defects import current_releases, project_warnings
-from tests.defects.ledgers import JIRA, bug, coming, day, shipped, view
+from tests.defects.builders import JIRA, bug, coming, day, shipped, view
 
 TODAY = day("2020-06-01")
 

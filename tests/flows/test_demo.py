@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from bugcurve import InputError
-from bugcurve.demo import write_demo
+from bugcurve.onboarding.demo import write_demo
 
 
 def test_the_demo_runs_the_flow_apart_from_the_users_own_setup(tmp_path):

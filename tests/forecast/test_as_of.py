@@ -12,9 +12,9 @@ import pytest
 from bugcurve.defects import CountingRules, ProjectData
 from bugcurve.forecast import Forecast, forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
+from tests.defects.builders import GITHUB, JIRA
 from tests.defects.histories import RandomTracker
-from tests.defects.ledgers import GITHUB, JIRA
-from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
+from tests.forecast.trackers import bugs, forecast, on, project_data, release_train
 
 ISSUES, SHIPPED = release_train()
 ISSUES += bugs("5.0", [950, 1010], 100, priority="Blocker") + bugs(None, range(0, 1500, 7), type="Task")
@@ -31,7 +31,7 @@ def until(day):
 @pytest.mark.parametrize("facts", [JIRA, GITHUB], ids=["affects", "window"])
 @pytest.mark.parametrize("day", [150, 799, 999, 1000, 1100])
 def test_deleting_everything_after_as_of_changes_no_forecast(facts, day):
-    whole, cut = ledger(ISSUES, SHIPPED, facts), ledger(*until(day), facts)
+    whole, cut = project_data(ISSUES, SHIPPED, facts), project_data(*until(day), facts)
     names = whole.as_of(on(day)).names
     assert names
     assert [forecast(whole, name, day) for name in names] == [forecast(cut, name, day) for name in names]
@@ -54,14 +54,14 @@ def test_a_past_day_is_forecast_as_it_was_on_that_day_whatever_was_edited_since(
 
 
 def test_a_batch_gives_what_single_calls_give():
-    project = ledger(ISSUES, SHIPPED)
+    project = project_data(ISSUES, SHIPPED)
     asked = [(name, day) for day in range(1090, 1200, 13) for name in ("2.0", "4.0", "5.0", "6.0")]
     pairs = [(view := project.as_of(on(day), with_plans=True), view.release(name)) for name, day in asked]
     assert forecast_releases("app", pairs, ReadinessSettings()) == [forecast(project, *each) for each in asked]
 
 
 def documents():
-    project = ledger(*release_train())
+    project = project_data(*release_train())
     return "\n".join(forecast(project, name, 1150).model_dump_json() for name in ("5.0", "6.0"))
 
 
@@ -75,5 +75,5 @@ def test_another_process_gives_the_same_document():
 
 
 def test_a_document_reads_back_as_it_was():
-    result = forecast(ledger(ISSUES, SHIPPED), "5.0", 1020)
+    result = forecast(project_data(ISSUES, SHIPPED), "5.0", 1020)
     assert Forecast.model_validate(result.to_dict()) == result

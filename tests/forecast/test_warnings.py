@@ -2,21 +2,23 @@ import pytest
 
 from bugcurve.forecast import Freshness
 from bugcurve.forecast.verdict.warnings import data_warnings
-from tests.defects.ledgers import GITHUB
-from tests.forecast.trackers import bugs, forecast, ledger, on, release_train
+from tests.defects.builders import GITHUB
+from tests.forecast.trackers import bugs, forecast, on, project_data, release_train
 
 STEADY = bugs("1.0", range(0, 400, 2))
 TASKS = bugs(None, range(400), type="Task")
 
 
 def warnings(issues, day=399, **rules):
-    return {each.code: each.message for each in forecast(ledger(issues, {"1.0": 0}, **rules), "1.0", day).warnings}
+    return {
+        each.code: each.message for each in forecast(project_data(issues, {"1.0": 0}, **rules), "1.0", day).warnings
+    }
 
 
 def test_ordinary_projects_get_no_warning():
     assert warnings(STEADY + TASKS) == {}
     assert warnings(bugs("1.0", [*range(60)] * 20), day=59) == {}
-    assert forecast(ledger(*release_train()), "5.0", 1150).warnings == ()
+    assert forecast(project_data(*release_train()), "5.0", 1150).warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -41,7 +43,7 @@ def test_a_quiet_release_in_a_busy_tracker_is_no_warning():
 
 def test_a_label_that_came_into_use_lately():
     issues = bugs(None, range(400), type="") + bugs(None, range(330, 400), type="", labels=("bug",))
-    [warning] = forecast(ledger(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings
+    [warning] = forecast(project_data(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings
     assert warning.code == "recent_label"
     assert "bug_labels" in warning.message
 
@@ -49,7 +51,7 @@ def test_a_label_that_came_into_use_lately():
 @pytest.mark.parametrize(("still_marked", "codes"), [(range(340, 400, 30), ["lapsed_label"]), (range(340, 400, 4), [])])
 def test_a_label_that_went_out_of_use(still_marked, codes):
     marked = bugs(None, [*range(0, 340, 2), *still_marked], type="", labels=("bug",))
-    result = forecast(ledger(marked + bugs(None, range(400), type=""), {"v1.0.0": 0}, GITHUB), "v1.0.0", 399)
+    result = forecast(project_data(marked + bugs(None, range(400), type=""), {"v1.0.0": 0}, GITHUB), "v1.0.0", 399)
     assert [each.code for each in result.warnings] == codes
     assert all(
         "2 of the 62 issues of the last 60 days have it, against 33%" in each.message for each in result.warnings
@@ -62,7 +64,8 @@ def test_counting_closed_bugs_alone_is_flagged():
 
 def test_an_import_does_not_become_the_rate():
     plain, imported = (
-        forecast(ledger(issues, {"1.0": 0}), "1.0", 399) for issues in (STEADY, STEADY + bugs("1.0", [390] * 1000))
+        forecast(project_data(issues, {"1.0": 0}), "1.0", 399)
+        for issues in (STEADY, STEADY + bugs("1.0", [390] * 1000))
     )
     assert imported.new_bugs.median < 2 * plain.new_bugs.median
 
@@ -80,10 +83,12 @@ def test_an_import_is_ten_times_the_days_around_it(peak, codes):
 @pytest.mark.parametrize(("unlabelled", "codes"), [(9, []), (10, ["recent_label"])])
 def test_a_few_early_issues_do_not_show_that_a_label_is_recent(unlabelled, codes):
     issues = bugs(None, range(unlabelled), type="") + bugs(None, range(360, 400), type="", labels=("bug",))
-    assert [each.code for each in forecast(ledger(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings] == codes
+    assert [
+        each.code for each in forecast(project_data(issues, {"v1.0.0": 0}, GITHUB), "v1.0.0", 399).warnings
+    ] == codes
 
 
 @pytest.mark.parametrize(("stale", "codes"), [(False, []), (True, ["stale_sync"])])
 def test_only_a_stale_sync_is_flagged(stale, codes):
-    view, freshness = ledger(STEADY, {"1.0": 0}).as_of(on(399)), Freshness(live=True, age_days=3, stale=stale)
+    view, freshness = project_data(STEADY, {"1.0": 0}).as_of(on(399)), Freshness(live=True, age_days=3, stale=stale)
     assert [each.code for each in data_warnings(view, view.release("1.0"), freshness)] == codes

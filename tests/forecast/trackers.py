@@ -4,11 +4,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from bugcurve.defects import CountingRules, Ledger
+from bugcurve.defects import CountingRules, ProjectData
 from bugcurve.forecast import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.records import Release
-from tests.defects.ledgers import JIRA, bug
+from tests.defects.builders import JIRA, bug
 
 
 def on(day):
@@ -29,14 +29,14 @@ def bugs(version, days, fixed_after=5, **fields):
     return [bug(on(day), None if fixed_after is None else on(day + fixed_after), affects, **fields) for day in days]
 
 
-def ledger(issues, shipped, facts=JIRA, **rules):
+def project_data(issues, shipped, facts=JIRA, **rules):
     """`shipped` maps a version to its day, or is a Release for any other kind."""
     releases = [day if isinstance(day, Release) else Release(name=name, day=on(day)) for name, day in shipped.items()]
-    return Ledger(issues, releases, facts, CountingRules(**rules))
+    return ProjectData(issues, releases, facts, CountingRules(**rules))
 
 
-def forecast(ledger, name, day, horizon=None, **settings):
-    view = ledger.as_of(on(day), with_plans=True)
+def forecast(data, name, day, horizon=None, **settings):
+    view = data.as_of(on(day), with_plans=True)
     return forecast_releases("app", [(view, view.release(name))], ReadinessSettings(**settings), horizon)[0]
 
 

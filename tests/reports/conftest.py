@@ -1,7 +1,7 @@
 import pytest
 
 from bugcurve import Workspace
-from bugcurve.demo import PROJECT, write_demo
+from bugcurve.onboarding.demo import PROJECT, write_demo
 from tests.fakes.jira import FakeJiraServer
 from tests.reports.sites import days_ago, published, run, stock_awkwardly, stocked_jira
 

@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from bugcurve.wording import visible
+from bugcurve.common.formatting import visible
 from tests.reports.sites import AWKWARD_NAMES, tool
 
 pytestmark = pytest.mark.xdist_group("browser")

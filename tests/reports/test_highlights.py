@@ -5,14 +5,14 @@ from bugcurve.forecast import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.records import Release
 from bugcurve.reports.highlights import highlights
-from bugcurve.reports.words import leading_chance
-from tests.forecast.trackers import arrivals, bugs, fading, ledger, on
+from bugcurve.reports.phrases import leading_chance
+from tests.forecast.trackers import arrivals, bugs, fading, on, project_data
 
 TODAY = 600
 
 
 def forecasts(issues, shipped):
-    view = ledger(issues, shipped).as_of(on(TODAY), True)
+    view = project_data(issues, shipped).as_of(on(TODAY), True)
     return forecast_releases("app", [(view, each) for each in current_releases(view, 730)], ReadinessSettings())
 
 

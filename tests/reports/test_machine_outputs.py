@@ -10,8 +10,8 @@ import pytest
 from jsonschema import Draft202012Validator
 from prometheus_client.parser import text_string_to_metric_families
 
-from bugcurve.reports.text import file_name
-from bugcurve.wording import visible
+from bugcurve.common.formatting import visible
+from bugcurve.reports.escaping import file_name
 from tests.reports.sites import AWKWARD_NAMES, days_ago, tool
 
 REPOSITORY = Path(__file__).parents[2]

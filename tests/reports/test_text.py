@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bugcurve.reports.text import csv_text, file_name, web_link
-from bugcurve.wording import visible
+from bugcurve.common.formatting import visible
+from bugcurve.reports.escaping import csv_text, file_name, web_link
 
 AWKWARD = [
     "a/b",

@@ -6,7 +6,7 @@ import pytest
 import bugcurve
 from bugcurve.errors import RunError
 from bugcurve.steps import backfill as step
-from bugcurve.steps import cores
+from bugcurve.steps import parallel
 from bugcurve.steps.backfill import BackfillRequest, backfill
 from tests.fakes import FakeJiraServer
 from tests.operations import TODAY, exported, history, query, run_steps, stored_forecasts, tables, tracked
@@ -97,7 +97,7 @@ def test_it_leaves_the_tracker_and_the_sync_cursor_alone(tmp_path, database_url)
 
 def test_other_cores_give_the_same_forecasts(tmp_path):
     results = []
-    for name, spread in {"one": map, "two": lambda work, batches: cores.in_processes(work, batches, 2)}.items():
+    for name, spread in {"one": map, "two": lambda work, batches: parallel.in_processes(work, batches, 2)}.items():
         with synced_workspace(tmp_path, {"app": exported(tmp_path)}, database=f"sqlite:///{name}.db") as workspace:
             backfill(workspace.project("app"), LAST_70_DAYS, spread=spread)
         results.append(stored_forecasts(workspace.config.path))
@@ -116,10 +116,12 @@ def test_cores_are_started_only_when_the_work_repays_it(monkeypatch, seconds_a_b
         now[0] += seconds_a_batch
         return batch
 
-    monkeypatch.setattr(cores, "perf_counter", lambda: now[0])
-    monkeypatch.setattr(cores.loky, "cpu_count", lambda: cores_here)
-    monkeypatch.setattr(cores, "in_processes", lambda work, left, workers: pools.append((len(left), workers)) or left)
-    assert [*cores.on_this_machine(work, range(20))] == [*range(20)]
+    monkeypatch.setattr(parallel, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(parallel.loky, "cpu_count", lambda: cores_here)
+    monkeypatch.setattr(
+        parallel, "in_processes", lambda work, left, workers: pools.append((len(left), workers)) or left
+    )
+    assert [*parallel.on_this_machine(work, range(20))] == [*range(20)]
     assert pools == handed_over
 
 

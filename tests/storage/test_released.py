@@ -81,3 +81,17 @@ def test_packing_the_forecasts_loses_nothing_and_keeps_grants_and_users_own_view
         assert connection.scalar(sa.text("SELECT COUNT(settings) FROM theirs")) == len(before)
         if is_postgresql:
             assert connection.scalar(sa.text("SELECT has_table_privilege('public', 'sync_health', 'SELECT')"))
+
+
+def test_a_source_keeps_the_warnings_that_format_0003_stored(tmp_path):
+    url, warning = f"sqlite:///{tmp_path}/bugcurve.db", {"code": "skipped_rows", "message": "Skipped 1 bad row."}
+    restore("0003", url, tmp_path)
+    with engine(url).begin() as connection:
+        facts = json.loads(connection.scalar(sa.text("SELECT facts FROM sync_states")))
+        connection.execute(
+            sa.text("UPDATE sync_states SET facts = :new"), {"new": json.dumps(facts | {"notices": [warning]})}
+        )
+    with Workspace.open(
+        write_config(tmp_path, {"simulated": {"source": "file", "issues": "long-gone.csv"}})
+    ) as workspace:
+        assert workspace.counts("simulated", "2.1.0").to_dict()["warnings"] == [warning]

@@ -1,7 +1,7 @@
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 from bugcurve.storage import backtests, forecasts, snapshots, views
 from bugcurve.storage.revisions import load_revision
 from bugcurve.storage.snapshots import ProjectSnapshot, ReleaseSnapshot, StoredBin
@@ -37,7 +37,7 @@ PROJECT = ProjectSnapshot(
     stale_after_days=3,
     outdated_at=NOW,
     made_at=NOW,
-    warnings=[Notice("c", "m")],
+    warnings=[DataWarning("c", "m")],
 )
 
 

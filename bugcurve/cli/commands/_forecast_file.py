@@ -7,10 +7,10 @@ from pathlib import Path
 from bugcurve.cli import terminal
 from bugcurve.cli.file_options import FileOptions
 from bugcurve.cli.options import open_workspace
+from bugcurve.common.formatting import figure
 from bugcurve.connectors.files import CountSeries, IssueExportError, read_counts
 from bugcurve.errors import InputError
-from bugcurve.file_forecast import export_workspace, is_file
-from bugcurve.wording import figure
+from bugcurve.onboarding.file_forecast import export_workspace, is_file
 from bugcurve.workspace import Workspace
 
 _USUAL_HORIZON = 0.25  # of the series' length
@@ -38,8 +38,8 @@ def print_counts_forecast(
     if horizon is None:
         horizon = round(span * _USUAL_HORIZON) or span * _USUAL_HORIZON
     result = forecast_counts(series.times, series.counts, horizon)
-    for notice in series.notices:
-        terminal.warn(notice.message)
+    for warning in series.warnings:
+        terminal.warn(warning.message)
     terminal.say(series.assumption, stderr=as_json)
     if as_json:
         terminal.print_json(result.to_dict())

@@ -13,7 +13,7 @@ from bugcurve.cli.options import open_workspace
 from bugcurve.errors import InputError
 
 if TYPE_CHECKING:
-    from bugcurve.records import Notice
+    from bugcurve.records import DataWarning
     from bugcurve.reports.studies.sections import Chart, Table
     from bugcurve.steps.project import Project
 
@@ -85,19 +85,19 @@ def show(
     title: str,
     notes: Sequence[str],
     tables: Sequence["Table"],
-    notices: Iterable["Notice"],
+    warnings: Iterable["DataWarning"],
     document: dict[str, Any] | None,
     page: tuple[Path, Sequence["Chart"]] | None = None,
     charts_first: bool = False,
 ) -> None:
     """Print the `document` if there is one, else the tables; and write the `page` if there is one."""
-    warnings = [notice.message for notice in notices]
-    for warning in warnings:
+    messages = [warning.message for warning in warnings]
+    for warning in messages:
         terminal.warn(warning)
     if page:
         from bugcurve.reports.studies.page import write_page
 
-        write_page(page[0], title, [*notes, *warnings], tables, page[1], charts_first)
+        write_page(page[0], title, [*notes, *messages], tables, page[1], charts_first)
         terminal.say(f"Wrote {terminal.plain(page[0])}", stderr=True)
     if document is not None:
         terminal.print_json(document)

@@ -7,8 +7,8 @@ import typer
 from bugcurve.cli import terminal
 from bugcurve.cli.file_options import FOR_EXPORTS, FileOptions, with_file_options
 from bugcurve.cli.options import ConfigOption, JsonOption, open_workspace
+from bugcurve.common.formatting import counted
 from bugcurve.errors import BugcurveError
-from bugcurve.wording import counted
 
 
 @with_file_options(*FOR_EXPORTS)
@@ -28,7 +28,7 @@ def add(
     Example: bugcurve add https://issues.apache.org/jira/browse/ZOOKEEPER
     """
     from bugcurve.config import config_path
-    from bugcurve.new_project import add_project
+    from bugcurve.onboarding.add_project import add_project
 
     elsewhere = ["--config", str(config)] if config else []
     with file_options.suggesting_a_column("add", *sources, *(["--name", name] if name else []), *elsewhere):

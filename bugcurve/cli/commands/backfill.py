@@ -26,7 +26,7 @@ def backfill(
 
     Example: bugcurve backfill zookeeper --from 2018-01-01 --to 2018-06-30 --every 7
     """
-    from bugcurve.days import as_day, day_or_none
+    from bugcurve.common.days import as_day, day_or_none
     from bugcurve.flows import backfill_once
     from bugcurve.steps.backfill import BackfillRequest
     from bugcurve.steps.summary import backfill_sentences

@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import ConfigOption, JsonOption, ProjectArgument, open_workspace
-from bugcurve.wording import risk
+from bugcurve.common.formatting import risk
 
 if TYPE_CHECKING:
     from bugcurve.forecast.backtest.documents import Backtest, Eve

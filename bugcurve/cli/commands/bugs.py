@@ -4,7 +4,7 @@ import typer
 
 from bugcurve.cli import terminal
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption, ProjectArgument, open_workspace
-from bugcurve.days import day_or_none
+from bugcurve.common.days import day_or_none
 
 if TYPE_CHECKING:
     from bugcurve.defects import Bug

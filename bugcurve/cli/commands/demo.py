@@ -19,8 +19,8 @@ def demo(
 
     Example: bugcurve demo
     """
-    from bugcurve.demo import PROJECT, fresh_demo
     from bugcurve.flows import run_once
+    from bugcurve.onboarding.demo import PROJECT, fresh_demo
     from bugcurve.workspace import Workspace
 
     today = datetime.now().astimezone().date()

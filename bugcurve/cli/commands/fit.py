@@ -5,7 +5,7 @@ import typer
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.file_options import FOR_COUNTS, FileOptions, with_file_options
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
-from bugcurve.days import day_or_none
+from bugcurve.common.days import day_or_none
 from bugcurve.errors import InputError
 
 
@@ -46,11 +46,11 @@ def fit(
 
     Example: bugcurve fit counts.csv --target-intensity 0.5 --html fit.html
     """
+    from bugcurve.common.formatting import counted
     from bugcurve.models import fit_gsrm
     from bugcurve.reports.studies.fit_charts import fit_charts
     from bugcurve.reports.studies.fit_tables import fit_tables, trend_sentence
     from bugcurve.studies import file_series, fit_series, release_series
-    from bugcurve.wording import counted
 
     if shared.is_file(context, source, file_options):
         series = file_series(source, **file_options.for_counts())

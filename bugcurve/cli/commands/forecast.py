@@ -11,7 +11,7 @@ from bugcurve.reports.blocks import Block, Line, markdown
 
 if TYPE_CHECKING:
     from bugcurve.forecast.documents import Forecast
-    from bugcurve.records import Notice
+    from bugcurve.records import DataWarning
     from bugcurve.reports.health import Health
     from bugcurve.workspace import Workspace
 
@@ -57,9 +57,9 @@ def forecast(
     Example: bugcurve forecast zookeeper --release 3.4.5 --check --strict --max-age 1
     """
     from bugcurve.cli.commands import _forecast_file as files
-    from bugcurve.file_forecast import write_page
+    from bugcurve.onboarding.file_forecast import write_page
     from bugcurve.reports.forecast_text import in_brief, in_detail
-    from bugcurve.reports.words import warning_messages
+    from bugcurve.reports.phrases import warning_messages
     from bugcurve.steps.gate import Gate
     from bugcurve.steps.health import check_health
 
@@ -101,17 +101,17 @@ def forecast(
 
 def _project_warnings(
     workspace: "Workspace", health: "Health", forecasts: list["Forecast"], as_of: str | None
-) -> list["Notice"]:
+) -> list["DataWarning"]:
     """A past day's forecast leaves out how today's data was read, and with no forecast nothing else says why."""
-    from bugcurve.days import day_or_none
+    from bugcurve.common.days import day_or_none
     from bugcurve.defects import project_warnings
-    from bugcurve.records import Notice
+    from bugcurve.records import DataWarning
     from bugcurve.steps.gate import failure_warnings
 
     observation = workspace.project(health.project).observation()
-    warnings = [*failure_warnings(health), *observation.notices]
+    warnings = [*failure_warnings(health), *observation.warnings]
     if forecasts:
         return warnings
     view = observation.view(day_or_none(as_of))
     nothing = f"{health.project} has no current release with bugs on {view.day}. Name one with --release."
-    return [*warnings, *project_warnings(view), Notice("no_forecast", nothing)]
+    return [*warnings, *project_warnings(view), DataWarning("no_forecast", nothing)]

@@ -5,7 +5,7 @@ import typer
 from bugcurve.cli.commands import _studies as shared
 from bugcurve.cli.file_options import FOR_COUNTS, FileOptions, with_file_options
 from bugcurve.cli.options import AsOfOption, ConfigOption, JsonOption
-from bugcurve.days import day_or_none
+from bugcurve.common.days import day_or_none
 
 
 @with_file_options(*FOR_COUNTS)

@@ -79,7 +79,7 @@ class FileConnector(Connector):
             observed_from=self._observed_from(),
             product=repository[1] if repository else "",
             history_from=date.min if settings.changes or all(file.has_history for file in files) else None,
-            notices=reading.notices(),
+            warnings=reading.warnings(),
         )
 
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:

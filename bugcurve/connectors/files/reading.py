@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from bugcurve.common.formatting import counted
 from bugcurve.errors import InputError
-from bugcurve.records import Notice
-from bugcurve.wording import counted
+from bugcurve.records import DataWarning
 
 _BAD_ROWS_SHOWN = 5
 
@@ -19,12 +19,12 @@ class Reading:
     date_format: str | None = None
     decimal: str | None = None
     skip_bad_rows: bool = False
-    _notes: dict[Notice, Counter[str]] = field(default_factory=lambda: defaultdict(Counter), init=False)
+    _notes: dict[DataWarning, Counter[str]] = field(default_factory=lambda: defaultdict(Counter), init=False)
     _bad_rows: list[tuple[Path, str]] = field(default_factory=list, init=False)
 
     def note(self, code: str, message: str, path: Path | None = None, issues: int = 0) -> None:
-        """Say what was assumed, and of how many `issues`. The same words about several files make one notice."""
-        files = self._notes[Notice(code, message)]
+        """Say what was assumed, and of how many `issues`. The same words about several files make one warning."""
+        files = self._notes[DataWarning(code, message)]
         if path:
             files[path.name] += issues
 
@@ -40,17 +40,17 @@ class Reading:
         advice = "" if none_left else " Correct the file, or set skip_bad_rows (--skip-bad-rows) to leave bad rows out."
         raise InputError("\n".join([*shown, f"{counted(count, 'bad row')}; nothing was read.{advice}"]))
 
-    def notices(self) -> tuple[Notice, ...]:
+    def warnings(self) -> tuple[DataWarning, ...]:
         # Notices get published, so they name files without their folders.
-        notices = []
+        warnings = []
         for note, files in self._notes.items():
             extent = f" ({counted(files.total(), 'issue')})" if files.total() else ""
-            notices.append(Notice(note.code, f"{listed(files, 3)}{extent}: {note.message}") if files else note)
+            warnings.append(DataWarning(note.code, f"{listed(files, 3)}{extent}: {note.message}") if files else note)
         if self._bad_rows:
             path, problem = self._bad_rows[0]
             message = f"Skipped {counted(len(self._bad_rows), 'bad row')}. The first: {path.name}, {problem}"
-            notices.insert(0, Notice("skipped_rows", message))
-        return tuple(notices)
+            warnings.insert(0, DataWarning("skipped_rows", message))
+        return tuple(warnings)
 
 
 def quoted(text: str) -> str:

@@ -10,13 +10,13 @@ from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
+from bugcurve.common.days import as_day
+from bugcurve.common.settings import ConfigPath, Name, Names
 from bugcurve.connectors.base import SourceSettings
 from bugcurve.connectors.files.formats.encoding import known_encoding
 from bugcurve.connectors.files.values.date_text import order_of
 from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, RELEASE_HEADERS
-from bugcurve.days import as_day
 from bugcurve.errors import InputError, did_you_mean
-from bugcurve.settings import ConfigPath, Name, Names
 
 _WILDCARD = re.compile(r"[*?\[]")
 _FIELDS = [*ISSUE_HEADERS, *RELEASE_HEADERS]

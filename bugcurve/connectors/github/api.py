@@ -13,11 +13,11 @@ from github import Auth, Github
 from github.Requester import HTTPSRequestsConnectionClass
 from requests.utils import parse_header_links
 
+from bugcurve.common.progress import Progress
 from bugcurve.connectors.live import LiveSettings
 from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.session import USER_AGENT, RefusalError, TrackerSession, origin, stays_on_host
 from bugcurve.errors import RunError
-from bugcurve.progress import Progress
 
 PAGE_SIZE = 100
 _SECONDARY_LIMIT_PAUSE = 60  # as GitHub's documentation asks

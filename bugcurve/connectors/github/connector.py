@@ -18,7 +18,7 @@ from bugcurve.connectors.live.session import RefusalError
 from bugcurve.connectors.live.tokens import with_its_token
 from bugcurve.connectors.timestamps import parse_timestamp
 from bugcurve.errors import RunError
-from bugcurve.records import Notice, Release, SourceFacts
+from bugcurve.records import DataWarning, Release, SourceFacts
 
 _EARLIEST_SINCE = milliseconds(datetime(1971, 1, 1, tzinfo=UTC))  # from the epoch, GitHub lists nothing
 _NIGHTLY_REQUESTS = 10
@@ -36,7 +36,7 @@ class GitHubConnector(Connector):
                 each.realm == settings.realm for each in settings.neighbours
             )
         self._finder = ReleaseFinder(self._api, context)
-        self._notices = [*withheld, *self._api.session.notices()]
+        self._warnings = [*withheld, *self._api.session.warnings()]
 
     def pages(self, cursor: Cursor | None) -> Iterator[Page]:
         with self._api.session.explaining():
@@ -62,8 +62,8 @@ class GitHubConnector(Connector):
 
     def facts(self) -> SourceFacts:
         product = self._repository.get("name") or self._repo.partition("/")[2]
-        notices = (*self._notices, *self._finder.notices)
-        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=product, notices=notices)
+        warnings = (*self._warnings, *self._finder.warnings)
+        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=product, warnings=warnings)
 
     def events(self, cursor: Cursor | None, old: bool) -> Iterator[EventPage]:
         with self._api.session.explaining():
@@ -97,10 +97,10 @@ class GitHubConnector(Connector):
         if repository.get("has_issues") is False:
             raise self._issues_disabled()
         if (name := repository.get("full_name") or repo).lower() != repo.lower():
-            self._notices.append(Notice("renamed", f'{repo} is now {name}. Set repo = "{name}".'))
+            self._warnings.append(DataWarning("renamed", f'{repo} is now {name}. Set repo = "{name}".'))
         if repository.get("archived"):
             message = f"{name} is archived and takes no reports, so its silence says nothing. Point repo at its heir."
-            self._notices.append(Notice("archived", message))
+            self._warnings.append(DataWarning("archived", message))
         return repository
 
     def _issues_disabled(self) -> RunError:

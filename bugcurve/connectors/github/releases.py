@@ -14,7 +14,7 @@ from bugcurve.connectors.github.payloads import release_from
 from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.session import OutageError, RefusalError
 from bugcurve.connectors.timestamps import optional_timestamp, parse_timestamp
-from bugcurve.records import Notice, Release
+from bugcurve.records import DataWarning, Release
 
 _PRE_RELEASE = re.compile(
     r"\d.*(?<![a-z])(?:alpha|beta|rc|pre|preview|dev|nightly|canary|snapshot)(?![a-z])|\d[ab]\d+$", re.IGNORECASE
@@ -31,10 +31,10 @@ class ReleaseFinder:
         self._context = context
         self._outages = 0
         self.releases: list[Release] = []
-        self.notices: list[Notice] = []
+        self.warnings: list[DataWarning] = []
 
     def search(self, path: str, known: Cursor) -> Iterator[Cursor]:
-        """Fills `releases` and `notices`. Yields what is worth knowing next time, whenever that has grown."""
+        """Fills `releases` and `warnings`. Yields what is worth knowing next time, whenever that has grown."""
         published = self._listed(f"{path}/releases", known.get("published"), _release_fields)
         try:
             tags = self._listed(f"{path}/tags", known.get("tags"), _name_and_commit)
@@ -68,11 +68,11 @@ class ReleaseFinder:
         self.releases += [Release(name=name, moment=optional_timestamp(dates.get(at))) for name, at in chosen.items()]
         if names := [name for name, commit in chosen.items() if commit in failed]:
             message = f"GitHub gives no date for these tags: {_some(names)}. Give their days in release_dates."
-            self.notices.append(Notice("undated_tag", message))
+            self.warnings.append(DataWarning("undated_tag", message))
         if bare and not self.releases:
             examples = ", ".join(map(repr, [*bare][:3]))
             message = f"There are no releases, and no tag is selected ({examples}). Set release_pattern to match yours."
-            self.notices.append(Notice("no_selected_tag", message))
+            self.warnings.append(DataWarning("no_selected_tag", message))
         if self._context.wants_milestones:
             shipped = {*bare, *(release.name for release in self.releases)}
             self.releases += coming_releases(self._open_milestones(path), shipped, path.rpartition("/")[2])
@@ -99,7 +99,7 @@ class ReleaseFinder:
         except RefusalError as refusal:
             if refusal.status != 404:
                 message = f"{refusal} when asked for milestones, so coming releases have no planned day."
-                self.notices.append(Notice("no_milestones", f"{message} Check that the token may read them."))
+                self.warnings.append(DataWarning("no_milestones", f"{message} Check that the token may read them."))
             return []
 
     def _listed(self, path: str, known: Cursor | None, keep: Callable[[dict[str, Any]], Any]) -> Cursor:
@@ -121,7 +121,7 @@ class ReleaseFinder:
                 if refusal.status != 422:
                     raise
                 message = f"GitHub lists only the first {len(rows):,} of {path}. Give any missing in release_dates."
-                self.notices.append(Notice("releases_cut_off", message))
+                self.warnings.append(DataWarning("releases_cut_off", message))
                 break
             # A page that was made smaller may start a little earlier.
             rows += [row for row in map(keep, answer.rows) if row not in rows[-PAGE_SIZE:]]
@@ -137,8 +137,8 @@ class ReleaseFinder:
         for name in late:
             releases[name] = replace(releases[name], moment=times[name][0])
         if selected := [*filter(self._context.selects, late)]:
-            self.notices.append(
-                Notice(
+            self.warnings.append(
+                DataWarning(
                     "published_late",
                     f"Published on GitHub long after the fact, so dated by the commit: {_some(selected)}. "
                     "Set release_dates if that is wrong.",

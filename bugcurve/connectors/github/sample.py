@@ -4,12 +4,12 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from bugcurve.common.progress import silent
 from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi
 from bugcurve.connectors.github.payloads import issue_from, release_from
 from bugcurve.connectors.github.settings import GitHubSettings
 from bugcurve.connectors.live.session import RefusalError
 from bugcurve.errors import BugcurveError
-from bugcurve.progress import silent
 from bugcurve.records import Issue, Release, SourceFacts
 
 _PAGES = 3  # pull requests fill most of a busy repository's rows

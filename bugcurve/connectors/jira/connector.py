@@ -17,7 +17,7 @@ from bugcurve.connectors.live.scan import Scan
 from bugcurve.connectors.live.session import RefusalError, TrackerSession
 from bugcurve.connectors.live.tokens import with_its_token
 from bugcurve.errors import RunError
-from bugcurve.records import Notice, Release, SourceFacts
+from bugcurve.records import DataWarning, Release, SourceFacts
 
 _RATE_LIMIT_PAUSE = 2
 
@@ -27,7 +27,7 @@ class JiraConnector(Connector):
         self._settings, withheld = with_its_token(settings, context.progress)
         self._key, self._context = key, context
         self._session = TrackerSession(settings.server, self._settings, context.progress, _RATE_LIMIT_PAUSE)
-        self._notices = [*withheld, *self._session.notices()]
+        self._warnings = [*withheld, *self._session.warnings()]
         self._releases: list[Release] = []
         self._cursor: Cursor = {}
 
@@ -49,7 +49,7 @@ class JiraConnector(Connector):
             labels_declare_bugs=False,
             history_from=date.min if self._cursor["whole_history"] else None,
             translations=tuple((own, english) for own, english in self._cursor["language"]["translations"] or ()),
-            notices=tuple(self._notices),
+            warnings=tuple(self._warnings),
         )
 
     def close(self) -> None:
@@ -85,7 +85,7 @@ class JiraConnector(Connector):
                 f"{self._session.host} does not give every changelog ({changelogs.refusal}), so past days are known "
                 "only as far as syncs saw them. Set history = false to stop asking."
             )
-            self._notices.append(Notice("history_refused", message))
+            self._warnings.append(DataWarning("history_refused", message))
 
     def _versions(self, client: Client, key: str) -> list[dict[str, Any]]:
         return self._session.confirmed(
@@ -114,8 +114,10 @@ class JiraConnector(Connector):
                 f"and {self._settings.access_advice()}."
             ) from None
         if project["key"].upper() != key and not key.isdigit():
-            self._notices.append(Notice("renamed", f'{key} is now {project["key"]}. Set key = "{project["key"]}".'))
+            self._warnings.append(
+                DataWarning("renamed", f'{key} is now {project["key"]}. Set key = "{project["key"]}".')
+            )
         if project.get("archived"):
             message = f"{key} is archived and takes no reports, so its silence says nothing. Point key at its heir."
-            self._notices.append(Notice("archived", message))
+            self._warnings.append(DataWarning("archived", message))
         return project

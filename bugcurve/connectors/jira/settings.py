@@ -7,12 +7,12 @@ from urllib.parse import SplitResult, parse_qsl, quote
 
 from pydantic import field_validator
 
+from bugcurve.common.settings import Name
 from bugcurve.connectors.addresses import segments
 from bugcurve.connectors.base import Connector, Suggestion, SyncContext
 from bugcurve.connectors.jira import cloud
 from bugcurve.connectors.live.settings import BaseUrl, LiveSettings
 from bugcurve.errors import InputError
-from bugcurve.settings import Name
 
 _KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:-\d+)?")
 _PAGES = {"browse", "projects", "secure", "issues", "plugins", "rest", "servicedesk", "sr", "si", "login.jsp"}

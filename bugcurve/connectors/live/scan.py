@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bugcurve.connectors.base import Cursor, Page, StaleCursorError
-from bugcurve.connectors.live.doubts import Doubts
+from bugcurve.connectors.live.gaps import Doubts
 from bugcurve.connectors.live.listing import INDEX_LAG, MINUTE, Batch, Listing
 from bugcurve.connectors.live.paging import Pager, Step
 from bugcurve.connectors.live.recent_rows import RecentRows

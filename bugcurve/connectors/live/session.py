@@ -18,14 +18,14 @@ import requests
 from requests.exceptions import ChunkedEncodingError, ContentDecodingError, ProxyError, ReadTimeout, SSLError, Timeout
 from requests.utils import get_environ_proxies
 
+from bugcurve.common.progress import Progress
+from bugcurve.common.version import __version__
 from bugcurve.connectors.base import RateLimitError
 from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.settings import LiveSettings
 from bugcurve.connectors.live.waits import asked_wait, backoff, epoch_seconds, is_rate_limited, requests_left
 from bugcurve.errors import BugcurveError, RunError, TransientError
-from bugcurve.progress import Progress
-from bugcurve.records import Notice
-from bugcurve.version import __version__
+from bugcurve.records import DataWarning
 
 USER_AGENT = f"bugcurve/{__version__}"
 
@@ -98,12 +98,12 @@ class TrackerSession(requests.Session):
         """Epoch seconds by the server's clock, which is the one that stamps the issues."""
         return time.time() + self._clock_offset
 
-    def notices(self) -> list[Notice]:
+    def warnings(self) -> list[DataWarning]:
         address = urlsplit(self._url)
         if address.scheme == "https" or address.hostname in _LOOPBACK or not self._settings.token():
             return []
         message = f"{self._settings.token_variable} is sent to {self.host} unencrypted. Use an https:// address."
-        return [Notice("unencrypted_token", message)]
+        return [DataWarning("unencrypted_token", message)]
 
     def quoted(self, text: object) -> str:
         """A server's or a library's words, short, on one line and without our secrets, which they may echo."""

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
+from bugcurve.common.progress import Progress, silent
 from bugcurve.connectors.base import SourceSettings
 from bugcurve.connectors.live.session import RedirectError, RefusalError, TrackerSession
 from bugcurve.connectors.live.settings import LiveSettings, secret
 from bugcurve.errors import InputError, RunError, TransientError
-from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 _QUICK_SECONDS = 5
 
@@ -25,7 +25,7 @@ class TokenChoice:
     reason: str
 
 
-def with_its_token(settings: LiveSettings, progress: Progress) -> tuple[LiveSettings, list[Notice]]:
+def with_its_token(settings: LiveSettings, progress: Progress) -> tuple[LiveSettings, list[DataWarning]]:
     """The settings to sync with, and a warning if they hold the default token back."""
     variable = settings.default_token_env
     if not settings.token_is_contested or not secret(variable):
@@ -41,8 +41,8 @@ def with_its_token(settings: LiveSettings, progress: Progress) -> tuple[LiveSett
             f"{variable} was not sent to {settings.realm}, since the config has several servers and this one needs no "
             f'login. Set token_env = "" to agree, or token_env = "{variable}" if the token is this server\'s.'
         )
-        notices = [] if named_elsewhere else [Notice("token_withheld", message)]
-        return settings.model_copy(update={"token_env": ""}), notices
+        warnings = [] if named_elsewhere else [DataWarning("token_withheld", message)]
+        return settings.model_copy(update={"token_env": ""}), warnings
     choose = (
         f'Give each project a token_env: "{variable}" on the server that the token is for, the name of another '
         'variable on any other that needs a login, and "" on a public one.'

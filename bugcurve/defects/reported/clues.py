@@ -20,7 +20,7 @@ from bugcurve.defects.reported.context import (
     read_between,
 )
 from bugcurve.defects.reported.headings import as_label, last_heading, without_comments
-from bugcurve.defects.reported.words import asks_for_version
+from bugcurve.defects.reported.vocabulary import asks_for_version
 
 MOST_CLUES = 60
 _MOST_NUMBERS_UNDER_A_HEADING = 80

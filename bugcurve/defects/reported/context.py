@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bugcurve.defects.reported.headings import as_label, is_sentence
-from bugcurve.defects.reported.words import (
+from bugcurve.defects.reported.vocabulary import (
     FILLER,
     GRAMMAR,
     VERSION_WORDS,

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from bugcurve.defects.reported.words import asks_for_version, checksum, word_set, words_in
+from bugcurve.defects.reported.vocabulary import asks_for_version, checksum, word_set, words_in
 
 HIDDEN = "#"  # no heading that is kept has one
 _LONGEST_HEADING = 90

@@ -6,7 +6,7 @@ from functools import lru_cache
 from bugcurve.defects.reported.builds import build_of
 from bugcurve.defects.reported.clues import Clue
 from bugcurve.defects.reported.context import Mark
-from bugcurve.defects.reported.words import FOUND_WORDS, VERSION_WORDS, checksum, words_in
+from bugcurve.defects.reported.vocabulary import FOUND_WORDS, VERSION_WORDS, checksum, words_in
 
 _LABEL = re.compile(
     r"(\D{0,60}?)v?([0-9]{1,4}(?:\.[0-9]{1,8}){1,3})(?:\.x)?([-.]?(?:dev|rc|alpha|beta|pre)[-.\d]*)?", re.I

@@ -6,14 +6,14 @@ from enum import Enum, auto
 from functools import cache
 
 from bugcurve.defects.reported.headings import hidden
-from bugcurve.defects.reported.words import (
+from bugcurve.defects.reported.vocabulary import (
+    ENVIRONMENT,
     ENVIRONMENT_WORDS,
     FILLER,
     FOUND_WORDS,
     GRAMMAR,
     NOT_RUN_WORDS,
     QUESTION_FILLER,
-    SURROUNDINGS,
     asks_for_version,
     checksum,
     words_in,
@@ -26,7 +26,7 @@ _AFFIXES = re.compile(
 _PARTS = frozenset(
     map(checksum, ("core", "server", "cli", "app", "desktop", "engine", "sdk", "js", "package", "library"))
 )
-_SURROUNDINGS = frozenset(map(checksum, SURROUNDINGS))
+_ENVIRONMENT = frozenset(map(checksum, ENVIRONMENT))
 _ASIDE = re.compile(r"\([^()]*\)?")
 
 
@@ -35,7 +35,7 @@ class Means(Enum):
     NOTHING = auto()  # no thing is named: "Version", "crashes in 1.2"
     RELATED = auto()  # the project's name and more, which may be the project or a companion to it
     UNKNOWN = auto()
-    SURROUNDINGS = auto()  # an operating system, a compiler and the like
+    ENVIRONMENT = auto()  # an operating system, a compiler and the like
     NOT_RUN = auto()  # "Last working version"
 
 
@@ -49,7 +49,7 @@ def spellings(names: Iterable[str]) -> set[str]:
 def _abbreviations(name: str) -> set[str]:
     """Its first letter, perhaps one more, and its end: "tf", "nvim" and "sklearn" are made so."""
     ends = [(at, name[at:] if at < len(name) - 2 else "") for at in range(2, len(name) + 1)]
-    return {name[0] + letter + end for at, end in ends for letter in ("", *name[2:at])} - SURROUNDINGS - {name[0]}
+    return {name[0] + letter + end for at, end in ends for letter in ("", *name[2:at])} - ENVIRONMENT - {name[0]}
 
 
 class Product:
@@ -92,7 +92,7 @@ class Product:
                     return Means.RELATED if compound and length == 1 < len(candidate) else Means.PROJECT
         if self._holds_name(words):
             return Means.RELATED
-        return Means.SURROUNDINGS if _SURROUNDINGS.intersection(words) else Means.UNKNOWN
+        return Means.ENVIRONMENT if _ENVIRONMENT.intersection(words) else Means.UNKNOWN
 
     def _holds_name(self, words: tuple[str, ...]) -> bool:
         if self.is_abbreviation(words):
@@ -116,13 +116,13 @@ class Product:
             is_name = is_project and (len(words) <= len(things) or ENVIRONMENT_WORDS.intersection(words))
             if is_name or (len(words) <= 2 and not things and FOUND_WORDS.intersection(words)):
                 return Means.NOTHING
-            return Means.SURROUNDINGS if things and _SURROUNDINGS.issuperset(things) and not is_project else None
+            return Means.ENVIRONMENT if things and _ENVIRONMENT.issuperset(things) and not is_project else None
         if NOT_RUN_WORDS.intersection(words):
             return Means.NOT_RUN
         if is_project or self.is_abbreviation(things):
             return Means.PROJECT
         if self._holds_name(things):
             return Means.RELATED
-        if _SURROUNDINGS.intersection(things) or (len(words) == 2 and words[0] in ("system", "platform", "git")):
-            return Means.SURROUNDINGS
+        if _ENVIRONMENT.intersection(things) or (len(words) == 2 and words[0] in ("system", "platform", "git")):
+            return Means.ENVIRONMENT
         return Means.UNKNOWN if things else Means.NOTHING

@@ -15,7 +15,7 @@ _TRUSTED_SHARE = 0.7
 _DOUBTED_SHARE = 0.3
 _ANSWERS_TO_DOUBT = 5
 # How many of its answers must have fitted before what is not the project's name is taken for it.
-_ANSWERS_TO_TRUST = {Means.RELATED: 2, Means.UNKNOWN: 3, Means.SURROUNDINGS: 8}
+_ANSWERS_TO_TRUST = {Means.RELATED: 2, Means.UNKNOWN: 3, Means.ENVIRONMENT: 8}
 
 
 class Rank(IntEnum):
@@ -89,7 +89,7 @@ class Ranker:
             return is_first or Mark.LISTED in clue.marks
         if subject is Means.NOTHING:
             return is_first or Mark.LISTED in clue.marks or match.fit is Fit.CURRENT
-        return is_first and subject is not Means.SURROUNDINGS and not self._record.doubts(clue.subject)
+        return is_first and subject is not Means.ENVIRONMENT and not self._record.doubts(clue.subject)
 
     def _is_configured(self, clue: Clue, answers: bool) -> bool:
         is_configured = self._product.is_configured
@@ -109,7 +109,7 @@ class Ranker:
             stands_alone = subject is Means.NOTHING and Mark.ANSWER in clue.marks and Mark.LISTED in clue.marks
             is_trusted = stands_alone and bool(label) and self._record.trusts(label, Means.UNKNOWN)
             return Rank.LEARNED if is_trusted else Rank.NONE
-        at_first_sight = is_current and question is not Means.SURROUNDINGS and self._record.allows(label)
+        at_first_sight = is_current and question is not Means.ENVIRONMENT and self._record.allows(label)
         return Rank.LEARNED if at_first_sight or self._record.trusts(label, question) else Rank.NONE
 
     def _after_name(self, clue: Clue, match: Match, is_alias: bool, in_other_answer: bool) -> Rank:

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Literal
 
+from bugcurve.common.formatting import counted
 from bugcurve.forecast.documents import Document, Verdict
-from bugcurve.records import Notice
-from bugcurve.wording import counted
+from bugcurve.records import DataWarning
 
 Question = Literal["released", "unreleased", "window", "first_90_days"]
 
@@ -111,4 +111,4 @@ class Backtest(Document):
     """One for each question that had any case."""
     settling: SettlingRecord | None
     shipping: ShippingRecord | None
-    warnings: tuple[Notice, ...]
+    warnings: tuple[DataWarning, ...]

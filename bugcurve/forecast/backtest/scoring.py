@@ -8,7 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from bugcurve.defects import ProjectView, history_warning, project_notices
+from bugcurve.common.formatting import counted
+from bugcurve.common.progress import Progress, silent
+from bugcurve.defects import ProjectView, history_warning, project_warnings
 from bugcurve.forecast.backtest.cases import PastCase, months_before, past_cases
 from bugcurve.forecast.backtest.documents import (
     Accuracy,
@@ -28,9 +30,7 @@ from bugcurve.forecast.releases import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict.timing import allowance
 from bugcurve.models.curve import Array
-from bugcurve.progress import Progress, silent
-from bugcurve.records import Notice
-from bugcurve.wording import counted
+from bugcurve.records import DataWarning
 
 _BATCH = 128
 ACTIVE = 5
@@ -59,7 +59,7 @@ def backtest(project: str, view: ProjectView, settings: ReadinessSettings, progr
         counts=counts,
         settling=settling,
         shipping=shipping_record(replays),
-        warnings=(*project_notices(view), *filter(None, [hindsight]), *_too_few(counts)),
+        warnings=(*project_warnings(view), *filter(None, [hindsight]), *_too_few(counts)),
     )
 
 
@@ -216,9 +216,9 @@ def _summary(counts: Sequence[CountRecord], settling: SettlingRecord | None) -> 
     return " ".join(parts)
 
 
-def _too_few(counts: Sequence[CountRecord]) -> Iterator[Notice]:
+def _too_few(counts: Sequence[CountRecord]) -> Iterator[DataWarning]:
     if (cases := max((record.cases for record in counts), default=0)) < _FEW_CASES:
-        yield Notice(
+        yield DataWarning(
             "short_history",
             f"The project's past gives {counted(cases, 'forecast')} to check, too few to judge by. It takes dated "
             "releases with 10 or more bugs, and some months after them.",

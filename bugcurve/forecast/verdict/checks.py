@@ -6,6 +6,7 @@ in reasons.py. Its setting goes in settings.py. The terminal and the pages then 
 
 from typing import Literal
 
+from bugcurve.common.formatting import chance, counted, percent, risk, sentence
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import BugCount, Check, RoughStart
 from bugcurve.forecast.predict.distribution import Distribution
@@ -14,7 +15,6 @@ from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict.planned_work import open_allowed
 from bugcurve.forecast.verdict.targets import Targets
-from bugcurve.wording import chance, counted, percent, risk, sentence
 
 Source = Literal["config", "default", "earlier_releases"]
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from bugcurve.common.formatting import counted, percent
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import BugCount, Check, PlannedWork, RoughStart, Shipping
 from bugcurve.forecast.predict.distribution import LEVELS, Distribution, named_quantiles
@@ -13,7 +14,6 @@ from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict import checks, timing
 from bugcurve.forecast.verdict.planned_work import pace_of
 from bugcurve.forecast.verdict.targets import Targets, version_targets, window_targets
-from bugcurve.wording import counted, percent
 
 _DECIMALS = 10_000
 

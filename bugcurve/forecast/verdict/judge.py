@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from bugcurve.common.formatting import counted
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Check, Freshness, Readiness, Shipping, Trend, Verdict
 from bugcurve.forecast.predict.distribution import Distribution
@@ -10,7 +11,6 @@ from bugcurve.forecast.predict.rates import MONTH
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict.findings import Findings, findings_for
 from bugcurve.forecast.verdict.reasons import Reasons
-from bugcurve.wording import counted
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
+from bugcurve.common.formatting import chance, counted, percent, risk, sentence
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.defects.versions import line_of
 from bugcurve.forecast.documents import CHECK_ORDER, Check, ReadyDate, Trend, verdict_label
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
 from bugcurve.forecast.verdict.checks import start_sentences
 from bugcurve.forecast.verdict.findings import Findings
-from bugcurve.wording import chance, counted, percent, risk, sentence
 
 _A_COUPLE = 2  # So few bugs show no trend.
 _MAKE_IT_A_GATE = (

@@ -8,32 +8,32 @@ import numpy as np
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.forecast.documents import Freshness
 from bugcurve.forecast.predict.rates import MONTH, YEAR, count_in_last
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 _ENOUGH = 10  # Fewer issues than this prove nothing.
 _STARK = 10  # So many times more, or fewer, than usual.
 _LAPSE = 4  # Where triage goes on as before, the share of bugs among issues does not fall so many times.
 
 
-def data_warnings(view: ProjectView, release: ReleaseView, freshness: Freshness | None) -> Iterator[Notice]:
+def data_warnings(view: ProjectView, release: ReleaseView, freshness: Freshness | None) -> Iterator[DataWarning]:
     if freshness and freshness.stale:
-        yield Notice(
+        yield DataWarning(
             "stale_sync",
             f"The last complete sync saw the tracker on {view.day}, and bugs since then are missing. "
             "Run `bugcurve sync`, and see `bugcurve status` if it fails.",
         )
     if view.rules.closed_only:
-        yield Notice(
+        yield DataWarning(
             "closed_only",
             "Only closed bugs count, and recent ones have had the least time to close, so the rate seems to fall. "
             "Remove closed_only before acting on a verdict.",
         )
     for find in (_bulk_import, _mostly_unversioned, _tracker_quiet, _label_is_recent, _label_has_lapsed):
-        if notice := find(view, release):
-            yield notice
+        if warning := find(view, release):
+            yield warning
 
 
-def _bulk_import(view: ProjectView, release: ReleaseView) -> Notice | None:
+def _bulk_import(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     days, counts = np.unique(release.bugs.opened, return_counts=True)
     if not len(days):
         return None
@@ -41,7 +41,7 @@ def _bulk_import(view: ProjectView, release: ReleaseView) -> Notice | None:
     around = count_in_last(MONTH + 1, release.bugs.opened, day + MONTH // 2) - peak
     if peak < max(1.5 * _ENOUGH, _STARK * around / MONTH, release.found / _STARK):
         return None
-    return Notice(
+    return DataWarning(
         "bulk_import",
         f"{peak:,} of its {release.found:,} bugs were opened on one day, {date.fromordinal(day)}, which looks like "
         "a bulk import. The forecast damps that day, but they all count as found, so the release may look more "
@@ -49,20 +49,20 @@ def _bulk_import(view: ProjectView, release: ReleaseView) -> Notice | None:
     )
 
 
-def _mostly_unversioned(view: ProjectView, release: ReleaseView) -> Notice | None:
+def _mostly_unversioned(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     bugs, unversioned = (
         count_in_last(YEAR, each.opened, view.day.toordinal()) for each in (view.bugs, view.unversioned)
     )
     if bugs < _ENOUGH or 2 * unversioned <= bugs:
         return None
-    return Notice(
+    return DataWarning(
         "mostly_unversioned",
         f"{unversioned:,} of the project's {bugs:,} bugs of the last year name no version, so a release "
         'may have many more than are counted. Have reporters name the version, or set attribution = "window".',
     )
 
 
-def _tracker_quiet(view: ProjectView, release: ReleaseView) -> Notice | None:
+def _tracker_quiet(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     opened, last = view.issues_opened, view.day.toordinal()
     if not len(opened):
         return None
@@ -73,14 +73,14 @@ def _tracker_quiet(view: ProjectView, release: ReleaseView) -> Notice | None:
     lately = count_in_last(days, opened, last)
     if usual < _ENOUGH or lately * _STARK > usual:
         return None
-    return Notice(
+    return DataWarning(
         "tracker_quiet",
         f"The whole tracker has gone quiet: {lately:,} new issues in {days:,} days, where {usual:,.0f} would be usual. "
         "If the project has moved or paused, few new bugs do not mean few left. Check where bugs are reported now.",
     )
 
 
-def _label_is_recent(view: ProjectView, release: ReleaseView) -> Notice | None:
+def _label_is_recent(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     bugs, issues = view.bugs.opened, view.issues_opened
     if len(bugs) < _ENOUGH:
         return None
@@ -91,7 +91,7 @@ def _label_is_recent(view: ProjectView, release: ReleaseView) -> Notice | None:
     expected = issues_before * (len(bugs) - bugs_before) / (len(issues) - issues_before)
     if expected < _ENOUGH or bugs_before * _STARK > expected:
         return None
-    return Notice(
+    return DataWarning(
         "recent_label",
         f"The bug label or type came into use only around {date.fromordinal(first)}: {bugs_before:,} of the "
         f"{issues_before:,} issues before then have it. Earlier bugs are missing, so the rate may seem to rise. "
@@ -99,7 +99,7 @@ def _label_is_recent(view: ProjectView, release: ReleaseView) -> Notice | None:
     )
 
 
-def _label_has_lapsed(view: ProjectView, release: ReleaseView) -> Notice | None:
+def _label_has_lapsed(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     if not view.labels_declare_bugs:  # JIRA makes every issue take a type.
         return None
     bugs, issues, last = view.bugs.opened, view.issues_opened, view.day.toordinal()
@@ -107,7 +107,7 @@ def _label_has_lapsed(view: ProjectView, release: ReleaseView) -> Notice | None:
         usual_share = count_in_last(YEAR, bugs, last - days) / max(count_in_last(YEAR, issues, last - days), 1)
         marked, opened = count_in_last(days, bugs, last), count_in_last(days, issues, last)
         if usual_share * opened >= max(_ENOUGH, _LAPSE * marked):
-            return Notice(
+            return DataWarning(
                 "lapsed_label",
                 f"The bug label or type may have gone out of use: {marked:,} of the {opened:,} issues of the last "
                 f"{days} days have it, against {usual_share:.0%} in the year before. Unmarked bugs are not counted, "

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from bugcurve.common.formatting import counted
 from bugcurve.models.comparison import Comparison
 from bugcurve.reports.studies.plotting import COLOURS, as_text, thresholds
 from bugcurve.reports.studies.sections import Chart, Table
-from bugcurve.wording import counted
 
 _COLUMNS = (
     *("fitted", "good_r2", "best_r2"),

@@ -13,7 +13,7 @@ from bugcurve.models.curve import Array
 from bugcurve.models.gsrm import GsrmFit
 from bugcurve.models.release_time import Period
 from bugcurve.models.survival import Survival
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 Split = Literal["releases", "changes", "none"]
 
@@ -25,7 +25,7 @@ class Series:
     counts: Array
     start: date | None  # the day that begins at time 0; times are then days
     assumption: str
-    notices: Sequence[Notice] = ()
+    notices: Sequence[DataWarning] = ()  # its warnings, under the name that was released
     exact_times: bool = False  # the bugs came exactly at `times`, as in a file of gaps between failures
 
     def day_of(self, time: float | None) -> date | None:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from datetime import date
 
+from bugcurve.common.formatting import chance
 from bugcurve.models import BASS_CURVES, Fit, Status, Trend
 from bugcurve.models.ranges import Limits
 from bugcurve.models.results import finite
 from bugcurve.models.scaled import LARGEST_TOTAL
 from bugcurve.reports.studies.documents import SeriesFits
 from bugcurve.reports.studies.sections import UNSUPPORTED_TOTAL, Table, figure_text, rounded, significant
-from bugcurve.wording import chance
 
 _Shown = Callable[[float], float | date]
 

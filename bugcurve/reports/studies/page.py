@@ -6,11 +6,11 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from bugcurve.common.formatting import figure, visible
 from bugcurve.reports.folder import GENERATOR_TAG
-from bugcurve.reports.rendering import assets
-from bugcurve.reports.single_file import save_page
+from bugcurve.reports.pages.rendering import assets
+from bugcurve.reports.pages.single_file import save_page
 from bugcurve.reports.studies.sections import Chart, Table
-from bugcurve.wording import figure, visible
 
 _HERE = Path(__file__).parent
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from bugcurve.common.formatting import visible
 from bugcurve.models.gsrm import GsrmFit
 from bugcurve.models.results import finite
-from bugcurve.wording import visible
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart, with a grey that shows on both themes.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8d97a8", "#c9bd22")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from bugcurve.wording import figure
+from bugcurve.common.formatting import figure
 
 UNSUPPORTED_TOTAL = "A total fitted to a rate that is not falling comes from the curve's shape, not from the data."
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
+from bugcurve.common.version import __version__
 from bugcurve.errors import InputError
-from bugcurve.version import __version__
 
 # Our own name for it, so that a database can be shared with another program that uses Alembic.
 VERSION_TABLE = "bugcurve_version"

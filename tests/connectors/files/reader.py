@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
+from bugcurve.common.progress import silent
 from bugcurve.connectors import SyncContext
 from bugcurve.connectors.files import FileSettings
-from bugcurve.progress import silent
 from bugcurve.records import Issue, Release, SourceFacts
 
 
@@ -16,8 +16,8 @@ class Read:
     facts: SourceFacts
 
     @property
-    def notices(self):
-        return {notice.code: notice.message for notice in self.facts.notices}
+    def warnings(self):
+        return {warning.code: warning.message for warning in self.facts.warnings}
 
     def each(self, field):
         return [getattr(issue, field) for issue in self.issues]

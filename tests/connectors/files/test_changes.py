@@ -40,7 +40,7 @@ def test_a_github_number_matches_with_or_without_its_sign(load, save):
 def test_changes_of_other_fields_and_issues_are_left_out_with_a_warning(load, save):
     rows = "A-1,2024-02-01,type,Task,Bug\nA-1,2024-02-01,assignee,,x\nB-9,2024-02-01,type,Task,Bug\n"
     found = load(ISSUES, changes=save(HEADER + rows, "changes.csv"))
-    warnings = " ".join(notice.message for notice in found.facts.notices)
+    warnings = " ".join(warning.message for warning in found.facts.warnings)
     assert ("'assignee'" in warnings, "1 change of issues" in warnings, len(found.issues[0].changes)) == (True, True, 1)
 
 

@@ -55,7 +55,7 @@ def test_other_languages_and_trackers_need_no_setting(load, text):
     found = load(text)
     assert found.each("created") == [datetime(2024, 5, day, 10, tzinfo=UTC) for day in (1, 2)]
     assert (closing_days(found), len({*found.each("type")})) == ([5, None], 2)
-    assert not found.notices.keys() & {"no_keys", "unknown_statuses"}
+    assert not found.warnings.keys() & {"no_keys", "unknown_statuses"}
 
 
 def test_known_headers_settle_the_code_page(load):
@@ -86,7 +86,7 @@ def test_dates_are_read_as_other_programs_and_countries_write_them(load, written
 def test_each_column_that_was_known_by_its_values_is_named(load):
     found = load("Created,Note,Class,Rank\n2024-05-01,Bug,Bug,Blocker\n2024-05-02,slow,Task,Low\n")
     assert (found.each("type"), found.each("priority")) == (["Bug", "Task"], ["Blocker", "Low"])
-    assert sum(notice.code == "column_guessed" for notice in found.facts.notices) == 2
+    assert sum(warning.code == "column_guessed" for warning in found.facts.warnings) == 2
     assert load("Created,Class\n2024-05-01,Task\n", columns={"type": ""}).each("type") == ["Bug"]
 
 
@@ -113,7 +113,7 @@ def test_unknown_statuses_are_named_with_their_counts_and_rework_stays_open(load
     rows = ["Open,,"] + [f"{status},Fixed,2024-05-05" for status in ("Live", "Live", "UAT failed", "Zurückgewiesen")]
     text = "Created,Status,Resolution,Resolved\n" + "".join(f"2024-05-01,{row}\n" for row in rows)
     assert closing_days(found := load(text)) == [None, 5, 5, None, None]
-    assert "2 'Live' count as closed, 1 'UAT failed' count as open" in found.notices["unknown_statuses"]
+    assert "2 'Live' count as closed, 1 'UAT failed' count as open" in found.warnings["unknown_statuses"]
     assert closing_days(load(text, open_statuses="live", closed_statuses="UAT failed")) == [None, None, None, 5, None]
 
 

@@ -80,8 +80,8 @@ def test_counts_by_date_are_timed_in_days(counts, text, start, times, values):
 def test_counts_that_never_fall_keep_their_documented_meaning_with_a_warning(counts):
     text = "time,count / 1,1 / 2,2 / 3,4 / 4,8 / 5,9"
     assert counts(text).counts == (1, 2, 4, 8, 9)
-    assert "--kind cumulative" in counts(text).notices[0].message
-    assert (counts(text, kind="cumulative").counts, counts(text, kind="cumulative").notices) == ((1, 1, 2, 4, 1), ())
+    assert "--kind cumulative" in counts(text).warnings[0].message
+    assert (counts(text, kind="cumulative").counts, counts(text, kind="cumulative").warnings) == ((1, 1, 2, 4, 1), ())
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_faults_name_their_place(counts, text, message):
 
 def test_weeks_yet_to_come_are_not_zeros(counts):
     series = counts("week,count / 1,5 / 2,3 / 3, / 4,")
-    assert (series.times, series.notices[0].code) == ((1, 2), "rows_ignored")
+    assert (series.times, series.warnings[0].code) == ((1, 2), "rows_ignored")
 
 
 def test_a_workbook_is_read_like_text(workbook):
@@ -154,7 +154,7 @@ def test_counts_read_back_as_written(bins, style, cumulative, encoding, tmp_path
 def test_the_published_series_have_their_published_totals(shared_data):
     for row in csv.DictReader((shared_data / "classic" / "index.csv").read_text("utf-8").splitlines()):
         series = read_counts(shared_data / "classic" / f"{row['name']}.csv")
-        assert (sum(series.counts), series.notices) == (float(row["total"]), ())
+        assert (sum(series.counts), series.warnings) == (float(row["total"]), ())
         assert series.kind == ("gaps" if row["kind"] == "gaps" else "per-interval")
 
 

@@ -90,7 +90,7 @@ def test_both_orders_in_one_file_are_refused(load):
 
 def test_dots_mean_day_first_and_say_so(load):
     found = load(created("03.07.2006"))
-    assert (found.facts.observed_until, "date_order" in found.notices) == (date(2006, 7, 3), True)
+    assert (found.facts.observed_until, "date_order" in found.warnings) == (date(2006, 7, 3), True)
 
 
 def test_years_that_look_like_days_are_noticed(load):
@@ -101,7 +101,7 @@ def test_years_that_look_like_days_are_noticed(load):
 def test_a_short_last_export_takes_its_order_from_the_others(save):
     found = read([save(created("7/25/2006"), "a.csv"), save("Key,Created\nA-9,8/1/2006\n", "b.csv")])
     assert found.facts.observed_until == date(2006, 8, 1)
-    assert found.notices["date_order"].startswith("b.csv: dates were read month-first")
+    assert found.warnings["date_order"].startswith("b.csv: dates were read month-first")
 
 
 def test_dates_that_a_spreadsheet_half_swapped_are_refused(workbook):
@@ -114,7 +114,7 @@ def test_times_with_no_offset_are_in_the_projects_zone(load):
     found = load(created("22/Mar/14 23:30", "2014-03-22T23:30:00Z"), zone="Asia/Tokyo")
     assert [when.astimezone(UTC).hour for when in found.each("created")] == [14, 23]
     assert found.facts.observed_until == date(2014, 3, 23)
-    assert "Asia/Tokyo" in found.notices["times_without_offset"]
+    assert "Asia/Tokyo" in found.warnings["times_without_offset"]
 
 
 @pytest.mark.parametrize(("cell", "problem"), [("0214-03-22", "outside the years"), ("2098-01-01", "in the future")])
@@ -124,7 +124,7 @@ def test_a_slip_in_the_year_cannot_stretch_the_observation(load, cell, problem):
 
 
 def test_a_lone_late_issue_is_pointed_out(load):
-    assert "'A-1'" in load(created("2014-03-22", "2024-03-23")).notices["late_last_issue"]
+    assert "'A-1'" in load(created("2014-03-22", "2024-03-23")).warnings["late_last_issue"]
 
 
 @given(

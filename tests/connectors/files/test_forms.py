@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bugcurve.defects import CountingRules, Ledger, count_release
+from bugcurve.defects import CountingRules, ProjectData, count_release
 from tests.connectors.files import forms
 from tests.connectors.files.reader import read
 
 
 def all_counts(paths):
     found = read(**paths)
-    view = Ledger(found.issues, found.releases, found.facts, CountingRules()).as_of(found.facts.observed_until)
+    view = ProjectData(found.issues, found.releases, found.facts, CountingRules()).as_of(found.facts.observed_until)
     counts = {}
     for name in view.names:
         bugs = view.release(name)

@@ -21,7 +21,7 @@ def test_the_status_decides_whether_an_issue_is_closed(load):
         "Patch Available,Unresolved,2020-01-01,2020-01-09,NaT\n"
     )
     assert closing_days(found) == [5, 9, None, 5, 9, None]
-    assert found.notices["no_resolved_date"].startswith("export.csv (2 issues)")
+    assert found.warnings["no_resolved_date"].startswith("export.csv (2 issues)")
 
 
 def test_the_status_category_outranks_the_status(load):
@@ -35,7 +35,7 @@ def test_the_status_category_outranks_the_status(load):
 
 def test_statuses_that_nothing_explains_are_listed_and_can_be_declared(load):
     text = "Status,Created,Updated\nVet,2020-01-01,2020-01-09\nOpen,2020-01-01,2020-01-09\n"
-    assert "1 'Vet' count as open" in load(text).notices["unknown_statuses"]
+    assert "1 'Vet' count as open" in load(text).warnings["unknown_statuses"]
     assert closing_days(load(text, closed_statuses=["vet"])) == [9, None]
 
 
@@ -47,7 +47,7 @@ def test_french_may_head_the_resolution_and_its_date_alike(load):
 def test_dates_alone_are_enough_and_every_assumption_is_stated(load):
     found = load("Date\n2020-01-01\n2020-01-01\n")
     assert (found.each("type"), found.each("key")) == (["Bug", "Bug"], ["export.csv:2", "export.csv:3"])
-    assert found.notices.keys() == {"column_guessed", "no_keys", "no_types", "no_status", "no_affected_versions"}
+    assert found.warnings.keys() == {"column_guessed", "no_keys", "no_types", "no_status", "no_affected_versions"}
     assert not found.facts.names_versions
     assert not found.facts.lists_releases
 
@@ -55,7 +55,7 @@ def test_dates_alone_are_enough_and_every_assumption_is_stated(load):
 def test_a_complete_file_needs_no_notice(load):
     issues = "key,type,status,created,resolved,affects_versions\nA-1,Bug,Open,2020-01-02T10:00:00Z,,1.0\n"
     found = load(issues, "name,release_date,released\n1.0,2020-01-01,true\n")
-    assert found.notices == {}
+    assert found.warnings == {}
     assert (found.facts.names_versions, found.facts.lists_releases) == (True, True)
 
 
@@ -133,8 +133,8 @@ def test_columns_name_a_header_or_leave_a_field_out(load):
 )
 def test_signs_of_a_partial_export_are_pointed_out(load, count, statuses, sign):
     rows = "".join(f"A-{n},{statuses[n % len(statuses)]},2020-01-01\n" for n in range(count))
-    assert sign in load("Key,Status,Created\n" + rows).notices["incomplete_export"]
+    assert sign in load("Key,Status,Created\n" + rows).warnings["incomplete_export"]
 
 
 def test_several_projects_in_one_export_are_pointed_out(load):
-    assert "APP, WEB" in load("Key,Created\nAPP-1,2020-01-01\nWEB-1,2020-01-01\n").notices["several_projects"]
+    assert "APP, WEB" in load("Key,Created\nAPP-1,2020-01-01\nWEB-1,2020-01-01\n").warnings["several_projects"]

@@ -40,7 +40,7 @@ def test_github_issues_are_read_however_they_were_saved(load, documents):
     found = load("".join(map(json.dumps, documents)).encode("utf-16"))
     summaries = [(issue.key, issue.closed.day, issue.labels, issue.milestone) for issue in found.issues]
     assert summaries == [(key, 5, ("bug, bad",), "1.10") for key in ("#1", "#2")]
-    assert (found.facts.labels_declare_bugs, found.notices) == (True, {})
+    assert (found.facts.labels_declare_bugs, found.warnings) == (True, {})
 
 
 def test_gh_writes_year_one_for_never(load):
@@ -70,7 +70,7 @@ ITEM = "<item><key>A-1</key><created>Wed, 1 Jan 2020 10:00:00 +0000</created>{}<
     ],
 )
 def test_a_first_page_alone_is_pointed_out(load, text):
-    assert "the rest too" in load(text).notices["incomplete_export"]
+    assert "the rest too" in load(text).warnings["incomplete_export"]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_only_a_flag_makes_an_undated_release_released(load):
         (False, DAY),
         (False, None),
     ]
-    assert found.notices["undated_releases"].endswith("'c'.")
+    assert found.warnings["undated_releases"].endswith("'c'.")
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_versions_take_the_spelling_of_the_list(load):
         ("v1.1", "7.7"),
         (),
     ]
-    assert found.notices["unlisted_versions"].endswith("'7.7'.")
+    assert found.warnings["unlisted_versions"].endswith("'7.7'.")
 
 
 def test_a_decimal_comma_in_an_unlisted_version_is_refused(load):

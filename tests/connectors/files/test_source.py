@@ -106,7 +106,7 @@ def test_an_export_with_no_bugs_says_which_types_it_holds(shared_data, tmp_path)
     project = {"source": "file", "issues": str(shared_data / "samples" / "jira-cloud-2026-spanish.csv")}
     workspace = Workspace.open(write_config(tmp_path, {"app": project}))
     workspace.sync("app")
-    (message,) = (notice.message for notice in workspace.counts("app", "all").warnings if notice.code == "no_bugs")
+    (message,) = (warning.message for warning in workspace.counts("app", "all").warnings if warning.code == "no_bugs")
     assert all(kind in message for kind in ("Tarea", "Historia", "Epic"))
 
 

@@ -25,14 +25,14 @@ HEADER = "Key,Summary,Created,Labels\n"
 def test_a_code_page_is_guessed_and_said(load, encoding, title):
     found = load(f'{HEADER}A-1,"{title}",2020-01-01,\n'.encode(encoding))
     assert found.each("title") == [title]
-    assert f"read as {encoding}" in found.notices["encoding_guessed"]
+    assert f"read as {encoding}" in found.warnings["encoding_guessed"]
 
 
 def test_the_encoding_setting_spares_files_that_are_unicode(load):
     issues = "Created,Affects versions\n2020-01-01,při\n".encode("cp1250")
     found = load(issues, "name,date\npři,2020-01-01\n", encoding="cp1250")
     assert (found.each("affects_versions"), found.releases[0].name) == ([("při",)], "při")
-    assert "encoding_guessed" not in found.notices
+    assert "encoding_guessed" not in found.warnings
 
 
 def test_utf8_with_a_stray_byte_is_not_taken_for_a_code_page(load):
@@ -82,7 +82,7 @@ def test_a_bad_row_is_refused_with_its_place_or_skipped_on_request(load, row, me
     found = load(GOOD + row, skip_bad_rows=True)
     assert found.each("title")[:2] == ["two\nlines", "b"]
     assert "c" not in found.each("title")
-    assert found.notices["skipped_rows"].startswith("Skipped 1 bad row. The first: export.csv, line 5")
+    assert found.warnings["skipped_rows"].startswith("Skipped 1 bad row. The first: export.csv, line 5")
 
 
 def test_many_bad_rows_are_counted_and_few_shown(load):

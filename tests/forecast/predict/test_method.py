@@ -13,7 +13,7 @@ from bugcurve.forecast.predict import constants
 from bugcurve.forecast.predict.distribution import distribution_from
 from bugcurve.forecast.predict.inputs import release_inputs
 from bugcurve.forecast.predict.release import predict_release
-from tests.forecast.trackers import bugs, ledger, on
+from tests.forecast.trackers import bugs, on, project_data
 
 PAGE = (Path(__file__).parents[3] / "docs" / "method.md").read_text(encoding="utf-8").replace("\N{MINUS SIGN}", "-")
 
@@ -34,7 +34,7 @@ def test_the_table_of_constants_is_the_codes(column, name):
 def test_the_example_is_what_the_product_and_the_equations_give():
     *figures, counts = table("n")[0]
     n, r, evidence, ratio, scatter, successor, surge, level, variance = map(float, figures)
-    view = ledger(bugs("1.0", range(0, 180, 2)), {"1.0": 0, "1.1": 149}).as_of(on(179))
+    view = project_data(bugs("1.0", range(0, 180, 2)), {"1.0": 0, "1.1": 149}).as_of(on(179))
     inputs = release_inputs(view, view.release("1.0"))[0]
     distribution = predict_release(view, view.release("1.0")).distribution
 

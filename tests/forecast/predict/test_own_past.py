@@ -8,7 +8,7 @@ from bugcurve.forecast.predict.distribution import distribution_from
 from bugcurve.forecast.predict.inputs import kind_of, release_inputs
 from bugcurve.forecast.predict.own_past import OwnPast, past_after_release, past_before_release
 from bugcurve.records import Release
-from tests.forecast.trackers import arrivals, bugs, ledger, on
+from tests.forecast.trackers import arrivals, bugs, on, project_data
 
 TODAY = 1110
 # Version 6.0 shipped on day 900 and was overtaken a month ago.
@@ -27,7 +27,7 @@ def earlier_bugs(after_successor, swing, count):
 
 
 def project(after_successor=1.0, swing=0.0, count=5, extra=(), shipped=SHIPPED):
-    return ledger([*OWN, *earlier_bugs(after_successor, swing, count), *extra], shipped)
+    return project_data([*OWN, *earlier_bugs(after_successor, swing, count), *extra], shipped)
 
 
 def past(project, day=TODAY):
@@ -79,7 +79,7 @@ def test_an_import_in_the_past_is_not_taken_for_a_habit():
 
 
 def test_a_project_with_no_bugs_has_no_past():
-    view = ledger([], {"6.0": 0}).as_of(on(100))
+    view = project_data([], {"6.0": 0}).as_of(on(100))
     assert past_after_release(view, view.release("6.0")) == past_before_release(view) == OwnPast()
 
 
@@ -88,7 +88,7 @@ def before_shipping(monthly):
     issues = bugs("9.0", range(TODAY - 40, TODAY + 1))
     for name, day in [*SHIPPED.items()][1:5]:
         issues += bugs(name, arrivals(np.repeat(monthly, 30) / 30, seed=day, first=day - 119))
-    return distribution(ledger(issues, SHIPPED | {"9.0": Release(name="9.0", released=False)}), "9.0")
+    return distribution(project_data(issues, SHIPPED | {"9.0": Release(name="9.0", released=False)}), "9.0")
 
 
 def test_before_shipping_the_past_sets_the_level_and_the_width():

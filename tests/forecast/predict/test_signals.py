@@ -5,8 +5,8 @@ import pytest
 
 from bugcurve.forecast.predict.release import predict_release
 from bugcurve.records import Issue, Release
-from tests.defects.ledgers import GITHUB
-from tests.forecast.trackers import bugs, forecast, ledger, on
+from tests.defects.builders import GITHUB
+from tests.forecast.trackers import bugs, forecast, on, project_data
 
 STEADY = bugs("1.0", range(0, 301, 2))
 COMING = Release(name="1.0", released=False)
@@ -27,34 +27,34 @@ def tasks(days):
 
 
 def test_a_successor_that_has_just_shipped_lowers_the_forecast():
-    alone = mean(ledger(STEADY, {"1.0": 0}))
-    assert mean(ledger(STEADY, {"1.0": 0, "0.9.1": 299})) < 0.7 * alone
-    assert mean(ledger(STEADY, {"1.0": 0, "0.9.1": 100})) == pytest.approx(alone, rel=0.02)
-    assert mean(ledger(STEADY, {"1.0": 0, "2.0": 301})) == alone
+    alone = mean(project_data(STEADY, {"1.0": 0}))
+    assert mean(project_data(STEADY, {"1.0": 0, "0.9.1": 299})) < 0.7 * alone
+    assert mean(project_data(STEADY, {"1.0": 0, "0.9.1": 100})) == pytest.approx(alone, rel=0.02)
+    assert mean(project_data(STEADY, {"1.0": 0, "2.0": 301})) == alone
 
 
 def test_a_release_that_has_just_shipped_will_gain_users():
     issues = bugs("1.0", range(301), None)
-    new, month_old = (mean(ledger(issues, {"1.0": shipped}), days=7) for shipped in (300, 270))
+    new, month_old = (mean(project_data(issues, {"1.0": shipped}), days=7) for shipped in (300, 270))
     assert new > 1.8 * month_old
 
 
 @pytest.mark.parametrize("release", [0, COMING], ids=["released", "unreleased"])
 def test_a_long_silence_lowers_the_forecast_beyond_what_the_recent_rate_remembers(release):
-    project = ledger(STEADY, {"1.0": release})
+    project = project_data(STEADY, {"1.0": release})
     assert mean(project, 1800, days=1) < 0.6 * mean(project, 800, days=1)
 
 
 @pytest.mark.parametrize("release", [Release(name="1.0"), COMING], ids=["undated", "dormant"])
 def test_a_version_silent_for_four_years_is_forecast_next_to_nothing(release):
-    project = ledger(STEADY + bugs("5.0", np.arange(3000, 3520) // 2), {"1.0": release})
+    project = project_data(STEADY + bugs("5.0", np.arange(3000, 3520) // 2), {"1.0": release})
     new_bugs = forecast(project, "1.0", 1760).new_bugs
     assert (new_bugs.median, new_bugs.quantiles["0.75"]) == (0, 0)
     assert new_bugs.high <= 1
 
 
 def test_an_unreleased_version_with_no_bugs_is_forecast_next_to_none():
-    project = ledger(bugs("0.9", np.arange(900) // 3), {"0.9": 0, "1.0": COMING})
+    project = project_data(bugs("0.9", np.arange(900) // 3), {"0.9": 0, "1.0": COMING})
     new_bugs = forecast(project, "1.0", 299).new_bugs
     assert new_bugs.median == 0
     assert new_bugs.high <= 2
@@ -62,7 +62,7 @@ def test_an_unreleased_version_with_no_bugs_is_forecast_next_to_none():
 
 def test_an_unreleased_version_behind_the_busiest_catches_up():
     def with_bugs_in(version):
-        return mean(ledger(STEADY + bugs(version, np.arange(1505) // 5), {"0.9": 0, "1.0": COMING}))
+        return mean(project_data(STEADY + bugs(version, np.arange(1505) // 5), {"0.9": 0, "1.0": COMING}))
 
     assert with_bugs_in("0.9") > 1.5 * with_bugs_in(None)
 
@@ -72,8 +72,8 @@ def test_a_surge_in_the_whole_tracker_is_expected_to_pass(stage):
     def beside(others):
         if stage == "window":
             own = bugs(None, range(0, 301, 2), labels=("bug",))
-            return mean(ledger(own + others, {"v1.0.0": 0}, GITHUB), name="v1.0.0")
-        return mean(ledger(STEADY + others, {"1.0": 0 if stage == "released" else COMING}))
+            return mean(project_data(own + others, {"v1.0.0": 0}, GITHUB), name="v1.0.0")
+        return mean(project_data(STEADY + others, {"1.0": 0 if stage == "released" else COMING}))
 
     surge, usual, lull = (beside(tasks(days)) for days in (np.arange(540, 602) // 2, range(301), range(270)))
     assert 1.1 * surge < usual < lull / 1.1
@@ -82,14 +82,16 @@ def test_a_surge_in_the_whole_tracker_is_expected_to_pass(stage):
 def test_short_lived_earlier_releases_hasten_the_fade():
     def far_over_near(lasting):
         earlier = bugs("0.9", np.linspace(-400, -400 + lasting, 100))
-        near, far = distribution(ledger(STEADY + earlier, {"0.9": -400, "1.0": 0}), 60).expected([30, 730]).mean(axis=0)
+        near, far = (
+            distribution(project_data(STEADY + earlier, {"0.9": -400, "1.0": 0}), 60).expected([30, 730]).mean(axis=0)
+        )
         return far / near
 
     assert far_over_near(30) < far_over_near(400) / 2
 
 
 def test_a_released_versions_rate_fades_and_an_unreleased_ones_may_go_either_way():
-    released, coming = (distribution(ledger(STEADY, {"1.0": release})).rates for release in (0, COMING))
+    released, coming = (distribution(project_data(STEADY, {"1.0": release})).rates for release in (0, COMING))
     assert np.median(released[:, 12] / released[:, 0]) < 0.5
     lower, middle, upper = np.quantile(coming[:, 12] / coming[:, 0], [0.25, 0.5, 1])
     assert 2 * lower < middle == pytest.approx(1)

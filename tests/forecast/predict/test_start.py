@@ -6,8 +6,8 @@ import pytest
 from bugcurve.forecast.predict.distribution import LEVELS
 from bugcurve.forecast.predict.precedents import Precedent, RunUp, precedents
 from bugcurve.forecast.predict.start import predict_start, start_inputs, usual_start
-from tests.defects.ledgers import JIRA
-from tests.forecast.trackers import bugs, ledger, on, release_train
+from tests.defects.builders import JIRA
+from tests.forecast.trackers import bugs, on, project_data, release_train
 
 USUAL = RunUp(found=40, open=10, open_share=0.25, last_30_days=10, last_90_days=30, project_last_90_days=100)
 
@@ -34,7 +34,7 @@ def test_the_usual_start_is_the_geometric_mean_of_one_more():
 def test_precedents_are_the_last_eight_of_its_kind_whose_start_is_over():
     shipped = {f"{major}.0.{patch}": 100 * major + 50 * patch for major in range(1, 12) for patch in (0, 1)}
     tested = [bug for name, day in shipped.items() for bug in bugs(name, np.arange(day - 10 + (name == "9.0.0"), day))]
-    project = ledger(tested, shipped)
+    project = project_data(tested, shipped)
 
     def names(release, day):
         view = project.as_of(on(day))
@@ -48,7 +48,7 @@ def test_precedents_are_the_last_eight_of_its_kind_whose_start_is_over():
 
 
 def test_a_version_whose_run_up_the_export_cuts_short_is_no_precedent():
-    view = ledger(*release_train(), replace(JIRA, observed_from=on(350))).as_of(on(1199))
+    view = project_data(*release_train(), replace(JIRA, observed_from=on(350))).as_of(on(1199))
     assert [each.name for each in precedents(view, view.release("6.0"))] == ["5.0", "4.0", "3.0"]
 
 

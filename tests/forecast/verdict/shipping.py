@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from tests.defects.ledgers import bug
-from tests.forecast.trackers import ledger, on, release_train
+from tests.defects.builders import bug
+from tests.forecast.trackers import on, project_data, release_train
 
 ISSUES, SHIPPED = release_train()
-TRAIN = ledger(ISSUES, SHIPPED)
+TRAIN = project_data(ISSUES, SHIPPED)
 LOOSE = {"max_new_bugs": 100, "max_open_share": 1, "min_found": 10}
 
 

@@ -8,12 +8,12 @@ from bugcurve.defects.bug_days import NEVER
 from bugcurve.forecast import forecast_releases
 from bugcurve.forecast.settings import ReadinessSettings
 from bugcurve.forecast.verdict.planned_work import Pace, chance_of_finishing, pace_of
-from tests.forecast.trackers import bugs, forecast, ledger, on
+from tests.forecast.trackers import bugs, forecast, on, project_data
 from tests.forecast.verdict.shipping import ISSUES, SHIPPED, TRAIN, check, failed, planned
 
 
 def test_with_half_its_planned_issues_open_only_planned_work_fails():
-    result = forecast(ledger(ISSUES + planned(40, 40), SHIPPED), "6.0", 1199)
+    result = forecast(project_data(ISSUES + planned(40, 40), SHIPPED), "6.0", 1199)
     assert (result.headline, failed(result)) == ("Not ready: 40 of 80 planned issues open.", ["planned_work"])
     work = result.shipping.planned_work
     assert (work.done, work.open, work.closed_per_week, work.added_per_week) == (40, 40, 4.7, 0)
@@ -25,18 +25,18 @@ def test_with_half_its_planned_issues_open_only_planned_work_fails():
 
 @pytest.mark.parametrize(("still_open", "passed"), [(4, True), (5, False)])
 def test_a_tenth_of_the_planned_work_may_be_open(still_open, passed):
-    project = ledger(ISSUES + planned(40 - still_open, still_open), SHIPPED)
+    project = project_data(ISSUES + planned(40 - still_open, still_open), SHIPPED)
     assert check(forecast(project, "6.0", 1199), "planned_work").passed is passed
     assert check(forecast(project, "6.0", 1199, max_open_planned_share=0.125), "planned_work").passed
 
 
 def test_a_list_that_grows_faster_than_it_is_done_has_no_date():
-    result = forecast(ledger(ISSUES + planned(10, 0) + planned(0, 40, opened=1180), SHIPPED), "6.0", 1199)
+    result = forecast(project_data(ISSUES + planned(10, 0) + planned(0, 40, opened=1180), SHIPPED), "6.0", 1199)
     assert (result.shipping.planned_work.empty_date, result.readiness.ready_date) == (None, None)
 
 
 def test_plans_that_cannot_be_seen_do_not_decide():
-    project = ledger(ISSUES + planned(40, 40), SHIPPED)
+    project = project_data(ISSUES + planned(40, 40), SHIPPED)
     view = project.as_of(on(1199))
     past = forecast_releases("app", [(view, view.release("6.0"))], ReadinessSettings())[0]
     for result, cause in ((past, "no history"), (forecast(TRAIN, "6.0", 1199), "no issue has it")):
@@ -54,7 +54,7 @@ def test_plans_that_cannot_be_seen_do_not_decide():
     ],
 )
 def test_unfinished_work_holds_up_a_version_with_few_bugs(more, headline):
-    assert forecast(ledger(ISSUES + more, SHIPPED), "6.0", 1090).headline == headline
+    assert forecast(project_data(ISSUES + more, SHIPPED), "6.0", 1090).headline == headline
 
 
 def plan(added, done, dropped=()):
@@ -78,6 +78,6 @@ def test_the_chance_of_finishing_by_hand():
 
 
 def test_ready_does_not_mean_finished_unless_planned_work_is_seen():
-    seen, unseen = (forecast(ledger(ISSUES + work, SHIPPED), "6.0", 1199) for work in (planned(40, 0), []))
+    seen, unseen = (forecast(project_data(ISSUES + work, SHIPPED), "6.0", 1199) for work in (planned(40, 0), []))
     caveat = "With no planned work in sight, this does not say that it is finished."
     assert (caveat in seen.readiness.reasons, caveat in unseen.readiness.reasons) == (False, True)

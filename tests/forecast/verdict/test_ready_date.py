@@ -10,14 +10,14 @@ from bugcurve.forecast.verdict import timing
 from bugcurve.forecast.verdict.targets import Targets
 from bugcurve.forecast.verdict.timing import Timing, allowance, targets_met, work_done
 from bugcurve.records import Release
-from tests.forecast.trackers import bugs, forecast, ledger, on
+from tests.forecast.trackers import bugs, forecast, on, project_data
 from tests.forecast.verdict.shipping import ISSUES, LOOSE, SHIPPED, planned
 
 
 def test_the_ready_date_and_the_chance_by_the_planned_date_agree():
     def planned_for(day):
         plan = Release(name="6.0", released=False, day=day)
-        return forecast(ledger(ISSUES, SHIPPED | {"6.0": plan}), "6.0", 1140, **LOOSE | {"min_found": 40})
+        return forecast(project_data(ISSUES, SHIPPED | {"6.0": plan}), "6.0", 1140, **LOOSE | {"min_found": 40})
 
     ready = planned_for(None).readiness.ready_date
     assert ready.earliest < on(1197) < (ready.latest or on(9999))  # the day of its 40th bug
@@ -27,7 +27,7 @@ def test_the_ready_date_and_the_chance_by_the_planned_date_agree():
 
 
 def test_a_backlog_that_nobody_fixes_has_no_ready_date():
-    result = forecast(ledger(bugs("1.0", range(60), None), {}), "1.0", 59, **LOOSE | {"max_open_share": 0.5})
+    result = forecast(project_data(bugs("1.0", range(60), None), {}), "1.0", 59, **LOOSE | {"max_open_share": 0.5})
     assert (result.readiness.verdict, result.readiness.ready_date) == ("not_ready", None)
     assert (result.shipping.closed_per_week, result.shipping.opened_per_week) == (0, 7)
 
@@ -37,7 +37,7 @@ def steady(rate, level_variance=0.0):
 
 
 def day_99(issues):
-    view = ledger(issues, {}).as_of(on(99), with_plans=True)
+    view = project_data(issues, {}).as_of(on(99), with_plans=True)
     return view, view.release("1.0")
 
 
@@ -91,6 +91,6 @@ def test_a_release_that_is_not_ready_today_is_ready_tomorrow_at_the_soonest():
 
 
 def test_with_too_few_bugs_for_a_rate_only_the_open_work_sets_the_date():
-    project = ledger(bugs("6.0", [1190]) + planned(40, 40), {})
+    project = project_data(bugs("6.0", [1190]) + planned(40, 40), {})
     alone, with_targets = (forecast(project, "6.0", 1199, **more).readiness.ready_date for more in ({}, LOOSE))
     assert with_targets == alone is not None

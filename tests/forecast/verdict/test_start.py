@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from tests.forecast.trackers import bugs, forecast, ledger, on
+from tests.forecast.trackers import bugs, forecast, on, project_data
 from tests.forecast.verdict.shipping import ISSUES, SHIPPED, TRAIN, check, failed, planned
 
 
 def test_a_steady_projects_usual_release_is_ready_and_says_what_that_means():
-    eve = forecast(ledger(ISSUES + planned(40, 0), SHIPPED), "6.0", 1199)
+    eve = forecast(project_data(ISSUES + planned(40, 0), SHIPPED), "6.0", 1199)
     names = [each.name for each in eve.readiness.checks]
     assert names == ["rate", "backlog", "tested", "blockers", "start", "planned_work"]
     assert all(each.passed for each in eve.readiness.checks)
@@ -22,11 +22,11 @@ def test_a_steady_projects_usual_release_is_ready_and_says_what_that_means():
 
 
 def test_with_four_times_the_usual_run_up_the_start_fails_and_no_date_is_promised():
-    result = forecast(ledger(ISSUES + bugs("6.0", range(1080, 1200)), SHIPPED), "6.0", 1199, max_new_bugs=999)
+    result = forecast(project_data(ISSUES + bugs("6.0", range(1080, 1200)), SHIPPED), "6.0", 1199, max_new_bugs=999)
     assert (result.readiness.verdict, failed(result), result.readiness.ready_date) == ("not_ready", ["start"], None)
     assert result.headline.startswith("Not ready: the chance of a rough start is ")
     assert result.shipping.rough_start.probability > 0.5
-    lenient = forecast(ledger(ISSUES + bugs("6.0", range(1080, 1200)), SHIPPED), "6.0", 1199, rough_factor=9)
+    lenient = forecast(project_data(ISSUES + bugs("6.0", range(1080, 1200)), SHIPPED), "6.0", 1199, rough_factor=9)
     assert check(lenient, "start").passed
 
 
@@ -38,8 +38,8 @@ def test_the_start_check_passes_exactly_up_to_one_less_the_confidence():
 
 def test_loose_default_targets_alone_never_make_a_version_ready():
     issues, shipped = [*ISSUES, *bugs("3.1", range(520, 640, 3))], SHIPPED | {"3.1": 640}
-    assert "have been out for 90 days" in forecast(ledger(issues, shipped), "3.1", 639).headline
-    assert forecast(ledger(issues, shipped), "3.1", 639, max_new_bugs=99).readiness.verdict == "ready"
+    assert "have been out for 90 days" in forecast(project_data(issues, shipped), "3.1", 639).headline
+    assert forecast(project_data(issues, shipped), "3.1", 639, max_new_bugs=99).readiness.verdict == "ready"
 
 
 def test_the_first_90_days_follow_the_earlier_releases():

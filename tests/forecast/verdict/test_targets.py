@@ -2,7 +2,7 @@ import pytest
 
 from bugcurve.forecast.predict.precedents import RunUp
 from bugcurve.forecast.verdict.targets import Targets, version_targets, window_targets
-from tests.forecast.trackers import bugs, forecast, ledger
+from tests.forecast.trackers import bugs, forecast, project_data
 from tests.forecast.verdict.shipping import LOOSE, TRAIN, check, failed
 
 
@@ -40,7 +40,7 @@ def test_without_earlier_releases_the_verdict_names_the_settings():
 
 
 def test_closed_only_does_not_hide_the_backlog():
-    project = ledger(bugs("1.0", range(20)) + bugs("1.0", range(60), None), {}, closed_only=True)
+    project = project_data(bugs("1.0", range(20)) + bugs("1.0", range(60), None), {}, closed_only=True)
     backlog = forecast(project, "1.0", 59, **LOOSE | {"max_open_share": 0.5}).readiness.checks[1]
     assert (backlog.figure, backlog.passed) == (0.75, False)
 
@@ -63,7 +63,7 @@ def test_a_windows_default_targets_come_from_the_quartiles():
 
 
 def test_a_figure_that_equals_its_target_passes_and_the_summary_says_which_way_it_must_go():
-    project = ledger(bugs("1.0", range(30)) + bugs("1.0", range(30, 40), None), {})
+    project = project_data(bugs("1.0", range(30)) + bugs("1.0", range(30, 40), None), {})
     result = forecast(project, "1.0", 39, max_new_bugs=99, max_open_share=0.25, min_found=40)
     assert [(each.passed, each.summary) for each in result.readiness.checks[1:3]] == [
         (True, "25% of its bugs still open (10); the target is at most 25% (max_open_share)."),
@@ -82,4 +82,4 @@ def test_default_targets_name_the_releases_that_they_came_from():
 
 @pytest.mark.parametrize(("days", "per_week"), [(3, 3), (7, 7), (14, 7)])
 def test_a_young_versions_weekly_pace_is_taken_over_at_least_a_week(days, per_week):
-    assert forecast(ledger(bugs("1.0", range(days)), {}), "1.0", days - 1).shipping.opened_per_week == per_week
+    assert forecast(project_data(bugs("1.0", range(days)), {}), "1.0", days - 1).shipping.opened_per_week == per_week

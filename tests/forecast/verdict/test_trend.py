@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from bugcurve.forecast.verdict.trend import trend_of
-from tests.forecast.trackers import bugs, ledger, on
+from tests.forecast.trackers import bugs, on, project_data
 
 
 @pytest.mark.parametrize(
@@ -19,5 +19,5 @@ from tests.forecast.trackers import bugs, ledger, on
     ],
 )
 def test_only_a_clear_trend_in_the_last_120_days_is_named(days, burstiness, trend):
-    release = ledger(bugs("1.0", days), {"1.0": -80}).as_of(on(119)).release("1.0")
+    release = project_data(bugs("1.0", days), {"1.0": -80}).as_of(on(119)).release("1.0")
     assert trend_of(release, SimpleNamespace(burstiness=burstiness)) == trend

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from bugcurve import Workspace
-from bugcurve.demo import PROJECT, write_demo
+from bugcurve.onboarding.demo import PROJECT, write_demo
 from bugcurve.steps.nightly import run_projects
 from bugcurve.storage.migrations import known_revisions
 from tests.storage.released import FOLDER, LAST_DAY

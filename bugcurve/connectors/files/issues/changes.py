@@ -9,6 +9,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import cast
 
+from bugcurve.common.formatting import counted
 from bugcurve.connectors.files.formats.detect import open_table
 from bugcurve.connectors.files.formats.headers import Header, Layout
 from bugcurve.connectors.files.formats.table import is_blank
@@ -18,7 +19,6 @@ from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.lists import release_speller
 from bugcurve.connectors.files.vocabulary import ISSUE_HEADERS, LIST_FIELDS, WORDS, folded
 from bugcurve.records import Change, ChangedField, Issue
-from bugcurve.wording import counted
 
 _COLUMNS = ("key", "at", "field", "from", "to")
 _FIELDS = ("type", "status", "resolution", "priority", "labels", "affects_versions", "fix_versions", "milestone")

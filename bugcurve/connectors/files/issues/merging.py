@@ -7,11 +7,11 @@ from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
+from bugcurve.common.formatting import counted
 from bugcurve.connectors.files.issues.rows import IssueFile
 from bugcurve.connectors.files.reading import Reading, listed, quoted
 from bugcurve.connectors.files.vocabulary import LIST_FIELDS
 from bugcurve.records import Issue
-from bugcurve.wording import counted
 
 _JIRA_KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*)-\d+")
 _NEVER_UPDATED = datetime.min.replace(tzinfo=UTC)

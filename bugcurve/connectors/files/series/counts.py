@@ -9,6 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Literal, Unpack, get_args
 
+from bugcurve.common.formatting import counted
 from bugcurve.connectors.files.formats.headers import UNKNOWN, shown_headers
 from bugcurve.connectors.files.formats.table import Table, is_blank, mostly
 from bugcurve.connectors.files.reading import listed
@@ -18,8 +19,7 @@ from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.numbers import is_number, read_numbers
 from bugcurve.connectors.files.vocabulary import SERIES_HEADERS, folded
 from bugcurve.errors import InputError
-from bugcurve.records import Notice
-from bugcurve.wording import counted
+from bugcurve.records import DataWarning
 
 CountKind = Literal["per-interval", "cumulative", "gaps"]
 
@@ -35,12 +35,12 @@ class CountSeries:
     kind: CountKind  # what the file held
     start: date | None  # for a file of dates, the day that begins at time 0; times are then days
     assumption: str  # how the file was read, to be shown to the user
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
 
 
 def read_counts(path: Path | str, *, kind: CountKind | None = None, **options: Unpack[SeriesOptions]) -> CountSeries:
     table = open_series(path, SERIES_HEADERS, **options)
-    return replace(series_of(table, kind), notices=table.reading.notices())
+    return replace(series_of(table, kind), warnings=table.reading.warnings())
 
 
 def series_of(table: Table, kind: CountKind | None) -> CountSeries:

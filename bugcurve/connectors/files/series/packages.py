@@ -18,7 +18,7 @@ from bugcurve.connectors.files.values.dates import DateColumns
 from bugcurve.connectors.files.values.numbers import read_numbers
 from bugcurve.connectors.files.vocabulary import PACKAGE_HEADERS, SERIES_HEADERS
 from bugcurve.errors import InputError
-from bugcurve.records import Notice
+from bugcurve.records import DataWarning
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class PackageFailures:
     population: int | None  # None if the file does not say
     start: date | None  # for a file of dates, the day that begins at time 0; times are then days
     assumption: str  # how the file was read, to be shown to the user
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[DataWarning, ...] = ()
 
 
 def read_packages(
@@ -41,7 +41,7 @@ def read_packages(
         found = _from_survivors(table)
     else:
         found = _from_failures(table, kind)
-    return replace(found, notices=table.reading.notices())
+    return replace(found, warnings=table.reading.warnings())
 
 
 def _from_failures(table: Table, kind: CountKind | None) -> PackageFailures:

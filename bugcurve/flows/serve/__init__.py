@@ -1,0 +1,1 @@
+"""`bugcurve serve`: its loop, and the processes that carry out its runs."""
