@@ -50,8 +50,8 @@ class Workspace:
         return self._projects[name]
 
     def project_names(self, chosen: list[str] | None = None) -> list[str]:
-        """The `chosen` projects, checked before any work starts, or all of them."""
-        return [self.config.project(name).name for name in self.config.chosen(chosen)]
+        """The `chosen` projects, or all. An unknown name is refused; a mistake in a table fails only its own work."""
+        return self.config.chosen(chosen)
 
     def sync(
         self, project: str, full: bool = False, *, confirm_deletions: bool = False, history: bool = False

@@ -54,6 +54,14 @@ class OutputFolder:
     def has_published(self, prefix: str, suffix: str) -> bool:
         return any(path.startswith(prefix) and path.endswith(suffix) for path in self._known)
 
+    def keep(self, prefix: str, suffix: str) -> None:
+        """Leave such files of ours as they are."""
+        self._current |= {
+            path: entries[-1]
+            for path, entries in self._known.items()
+            if path.startswith(prefix) and path.endswith(suffix)
+        }
+
     def put(
         self, path: str, render: Callable[[], str | bytes], stamp: str = "", content: Callable[[], str] = str
     ) -> None:

@@ -23,6 +23,7 @@ _SHORT_WARNINGS = {
     "closed_only": "only closed bugs count",
     "lapsed_label": "few new issues are marked as bugs",
     "mostly_unversioned": "most bugs name no version",
+    "planned_far_ahead": "it is not due for months",
     "recent_label": "the bug label is new",
     "tracker_quiet": "the whole tracker has gone quiet",
 }

@@ -107,6 +107,8 @@ class _ProjectOutputs:
 
     def put_into(self, folder: OutputFolder) -> None:
         results = self._results
+        if results.snapshot is None:  # If the database was lost, these are the last copy of what was forecast.
+            folder.keep(f"{results.folder}/", ".history.csv")
         current = {forecast.release: forecast for forecast in results.current}
         for stored in results.stored:
             self._put_release(folder, stored, current.get(stored.forecast.release))

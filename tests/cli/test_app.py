@@ -9,6 +9,7 @@ import pytest
 import typer
 
 from bugcurve.cli.app import app
+from tests.workspaces import write_config, write_export
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -51,3 +52,11 @@ def test_a_terminal_without_unicode_and_a_full_disk_give_no_traceback(tmp_path):
             failed = subprocess.run(command, stdout=disk, check=False, **options)
         assert failed.returncode != 0
         assert (b"No space left" in failed.stderr, b"Traceback" in failed.stderr) == (True, False)
+
+
+def test_a_typo_in_one_table_does_not_stop_the_others_syncing(cli, tmp_path):
+    export = write_export(tmp_path, [{"created": "2020-01-01"}], {})
+    write_config(tmp_path, {"typo": export | {"confidnce": 0.9}, "app": export})
+    synced = cli("sync", "--json")
+    assert (synced.code, [each["project"] for each in synced.json]) == (2, ["app"])
+    assert "Did you mean 'confidence'" in synced.stderr

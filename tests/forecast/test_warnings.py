@@ -2,6 +2,7 @@ import pytest
 
 from bugcurve.forecast import Freshness
 from bugcurve.forecast.verdict.warnings import data_warnings
+from bugcurve.records import Release
 from tests.defects.builders import GITHUB
 from tests.forecast.trackers import bugs, forecast, on, project_data, release_train
 
@@ -92,3 +93,12 @@ def test_a_few_early_issues_do_not_show_that_a_label_is_recent(unlabelled, codes
 def test_only_a_stale_sync_is_flagged(stale, codes):
     view, freshness = project_data(STEADY, {"1.0": 0}).as_of(on(399)), Freshness(live=True, age_days=3, stale=stale)
     assert [each.code for each in data_warnings(view, view.release("1.0"), freshness)] == codes
+
+
+@pytest.mark.parametrize(("days", "codes"), [(90, []), (91, ["planned_far_ahead"])])
+def test_a_version_that_is_not_due_for_months_says_so(days, codes):
+    issues, shipped = release_train()
+    plan = Release(name="6.0", released=False, day=on(1199 + days))
+    assert [
+        each.code for each in forecast(project_data(issues, shipped | {"6.0": plan}), "6.0", 1199).warnings
+    ] == codes

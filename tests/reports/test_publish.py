@@ -210,3 +210,15 @@ def test_a_window_is_headed_as_the_work_since_its_release(tmp_path):
     with published(tmp_path, {"app": export | {"attribution": "window"}}) as workspace:
         for path in ("index.html", "app/v2.0.0.html", "app/badge.svg"):
             assert "Next after v2.0.0" in text(workspace, path)
+
+
+def test_a_lost_database_and_a_failed_run_leave_the_published_history(tmp_path):
+    issues = [{"created": days_ago(age), "affects_versions": ["1.0"]} for age in range(40)]
+    with published(tmp_path, {"app": write_export(tmp_path, issues, {"1.0": days_ago(60)})}) as workspace:
+        history = text(workspace, "app/1.0.history.csv")
+    for path in (*tmp_path.glob("bugcurve.db"), *tmp_path.glob("bugcurve.db-*"), tmp_path / "app-issues.csv"):
+        path.unlink()
+    with Workspace.open(tmp_path) as workspace:
+        for _ in range(2):
+            assert run(workspace).errors
+            assert (text(workspace, "app/1.0.history.csv"), verdicts(workspace)) == (history, {})

@@ -28,7 +28,7 @@ def data_warnings(view: ProjectView, release: ReleaseView, freshness: Freshness 
             "Only closed bugs count, and recent ones have had the least time to close, so the rate seems to fall. "
             "Remove closed_only before acting on a verdict.",
         )
-    for find in (_bulk_import, _mostly_unversioned, _tracker_quiet, _label_is_recent, _label_has_lapsed):
+    for find in (_bulk_import, _mostly_unversioned, _tracker_quiet, _label_is_recent, _label_has_lapsed, _far_off):
         if warning := find(view, release):
             yield warning
 
@@ -75,7 +75,8 @@ def _tracker_quiet(view: ProjectView, release: ReleaseView) -> DataWarning | Non
         return None
     return DataWarning(
         "tracker_quiet",
-        f"The whole tracker has gone quiet: {lately:,} new issues in {days:,} days, where {usual:,.0f} would be usual. "
+        f"The whole tracker has gone quiet: {lately:,} new issue{'s' * (lately != 1)} in {days:,} days, where "
+        f"{usual:,.0f} would be usual. "
         "If the project has moved or paused, few new bugs do not mean few left. Check where bugs are reported now.",
     )
 
@@ -115,3 +116,13 @@ def _label_has_lapsed(view: ProjectView, release: ReleaseView) -> DataWarning | 
                 "or bug_types.",
             )
     return None
+
+
+def _far_off(view: ProjectView, release: ReleaseView) -> DataWarning | None:
+    if release.planned_for is None or (days := (release.planned_for - view.day).days) <= 3 * MONTH:
+        return None
+    return DataWarning(
+        "planned_far_ahead",
+        f"It is planned for {release.planned_for}, {days:,} days on, so most of its work and its bugs may be yet to "
+        "come. The verdict is about shipping it as it stands. If that is what you mean to do, correct the planned date.",
+    )

@@ -94,3 +94,8 @@ def test_with_too_few_bugs_for_a_rate_only_the_open_work_sets_the_date():
     project = project_data(bugs("6.0", [1190]) + planned(40, 40), {})
     alone, with_targets = (forecast(project, "6.0", 1199, **more).readiness.ready_date for more in ({}, LOOSE))
     assert with_targets == alone is not None
+
+
+def test_closings_of_over_90_days_ago_promise_nothing():
+    view, release = day_99(bugs("1.0", [0] * 20, 9) + bugs("1.0", [79] * 20, None))
+    assert not targets_met(view, release, steady(0.1), Targets(99, 0.2, 10), 3).chances.any()
