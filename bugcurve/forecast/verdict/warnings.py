@@ -124,5 +124,5 @@ def _far_off(view: ProjectView, release: ReleaseView) -> DataWarning | None:
     return DataWarning(
         "planned_far_ahead",
         f"It is planned for {release.planned_for}, {days:,} days on, so most of its work and its bugs may be yet to "
-        "come. The verdict is about shipping it as it stands. If that is what you mean to do, correct the planned date.",
+        "come. The verdict is about shipping it as it stands. If you mean to, correct the planned date.",
     )

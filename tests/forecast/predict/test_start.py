@@ -68,5 +68,5 @@ def test_the_chance_and_the_range_are_one_distribution():
 def test_a_precedents_start_is_the_bugs_of_its_first_90_days_even_if_none():
     shipped = {"1.0": 100, "2.0": 200, "3.0": 300}
     tested = [bug for name, day in shipped.items() for bug in bugs(name, [day - 1] * 10)]
-    view = ledger(tested + bugs("1.0", [100, 189, 190]), shipped).as_of(on(400))
+    view = project_data(tested + bugs("1.0", [100, 189, 190]), shipped).as_of(on(400))
     assert [each.start for each in precedents(view, view.release("4.0"))] == [0, 0, 2]
