@@ -95,3 +95,4 @@ class SourceFacts:
     product: str = ""  # what the source calls the project, such as its repository's name
     translations: tuple[tuple[str, str], ...] = ()  # a translated type, priority or resolution, and its English
     warnings: tuple[DataWarning, ...] = ()
+    last_day_is_assumed: bool = False  # observed_until was not given, so the file may go on after it
