@@ -2,11 +2,14 @@
 
 Fits every model to every series by both methods, then compares the sum of squares on a sample with the best of
 50 SciPy searches over the papers' formulas. Exits 1 if a fit is missing or more than 0.5% worse.
+SciPy takes most of the time, and its results do not depend on our fitter. `--cache` keeps them for the next run.
 
-    python -m benchmarks.optimum [DATA_DIR] [--sample 200]
+    python -m benchmarks.optimum [DATA_DIR] [--sample 200] [--cache FILE]
 """
 
 import argparse
+import hashlib
+import json
 import sys
 import warnings
 from collections import Counter
@@ -78,14 +81,21 @@ def scipy_sse(model, times, counts):
     return best * counts.sum() ** 2
 
 
-def check(model, series, sample):
+def cached_scipy_sse(model, times, counts, cache):
+    key = f"{model} {hashlib.sha256(np.concatenate([times, counts])).hexdigest()}"
+    if key not in cache:
+        cache[key] = scipy_sse(model, times, counts)
+    return cache[key]
+
+
+def check(model, series, sample, cache):
     _, times, counts = zip(*series, strict=True)
     with warnings.catch_warnings(action="error"):
         fits = [fit_many(times, counts, model, method) for method in ("mle", "lsq")]
     missing = sum(np.sum(~np.isfinite(each.sse + each.loglik)) for each in fits)
     statuses = ", ".join(f"{number} {status}" for status, number in Counter(fits[1].status).most_common())
 
-    theirs = np.array([scipy_sse(model, times[at], counts[at]) for at in sample])
+    theirs = np.array([cached_scipy_sse(model, times[at], counts[at], cache) for at in sample])
     excess = (fits[1].sse[sample] + EXACT) / (theirs + EXACT) - 1
     worse, better = np.sum(excess > ALLOWED_EXCESS), np.sum(excess < -ALLOWED_EXCESS)
     print(f"{model:20}{missing:8}{worse:7}{better:8}{excess.max():+14.4%}   {statuses}", flush=True)
@@ -96,13 +106,17 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("data_dir", nargs="?", type=Path)
     parser.add_argument("--sample", type=int, default=200)
+    parser.add_argument("--cache", type=Path)
     arguments = parser.parse_args()
     data_dir = arguments.data_dir
     series = [*classic_series(data_dir), *weekly_releases(data_dir)] if data_dir else simulated_series(200)
     sample = np.random.default_rng(0).permutation(len(series))[: arguments.sample]
     print(f"{len(series)} {'real' if data_dir else 'simulated'} series, {len(sample)} of them also searched by SciPy")
     print(f"{'Model':20}{'Missing':>8}{'Worse':>7}{'Better':>8}{'Worst excess':>14}   Statuses by least squares")
-    passed = [check(model, series, sample) for model in FORMULAS]
+    cache = json.loads(arguments.cache.read_text()) if arguments.cache and arguments.cache.exists() else {}
+    passed = [check(model, series, sample, cache) for model in FORMULAS]
+    if arguments.cache:
+        arguments.cache.write_text(json.dumps(cache))
     sys.exit(0 if all(passed) else 1)
 
 

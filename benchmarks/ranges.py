@@ -4,7 +4,7 @@ The series have 30 intervals and see 80% to 95% of about 300 bugs. They take tur
 bugs in clusters of two on average, and a rate that swings by half from one interval to the next.
 A star marks a figure outside 85% to 95%.
 
-    python -m benchmarks.ranges [--series 300] [--method mle] [MODEL ...]
+    python -m benchmarks.ranges [--series 300] [--method mle] [--seed 1] [MODEL ...]
 """
 
 import argparse
@@ -58,10 +58,10 @@ def true_values(model, method):
     return np.diff(mean(TIMES), prepend=0), figures
 
 
-def held(model, method, noises):
+def held(model, method, noises, seed=1):
     """For each figure, whether its range held the truth in a series with each of `noises`."""
     expected, figures = true_values(model, method)
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(seed)
     fits = fit_many(TIMES, [noisy(expected, noise, random) for noise in noises], model, method, ranges=True)
     ranges = [each.ranges for each in fits]
     lows, highs = np.array([[each[name] for each in ranges] for name in figures], dtype=float).transpose(2, 0, 1)
@@ -74,13 +74,14 @@ def main():
     parser.add_argument("models", nargs="*", default=GROWTH_CURVES)
     parser.add_argument("--series", type=int, default=300)
     parser.add_argument("--method", default="mle")
+    parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     noises = np.resize(NOISES, arguments.series)
     print(
         f"{len(noises)} series a model, by {arguments.method}\n{'Model':20}{''.join(f'{each:>10}' for each in NOISES)}"
     )
     for model in arguments.models:
-        results = held(model, arguments.method, noises)
+        results = held(model, arguments.method, noises, arguments.seed)
         by_noise = "".join(f"{np.mean([each[noises == noise] for each in results.values()]):10.0%}" for noise in NOISES)
         shares = {name: each.mean() for name, each in results.items()}
         by_figure = ", ".join(f"{name} {at:.0%}" + "*" * (not 0.85 <= at <= 0.95) for name, at in shares.items())

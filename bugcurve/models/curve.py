@@ -25,6 +25,11 @@ class Range(NamedTuple):
 RATE = Range(1e-6, 1e6)
 
 
+def free_parameters(ranges: tuple[Range, ...]) -> int:
+    """The scale, and each shape parameter that is not held."""
+    return 1 + sum(each.low < each.high for each in ranges)
+
+
 @dataclass(frozen=True)
 class Curve(ABC):
     """A family of cumulative curves without their scale: m(t) = scale · (head_start + shape(t)).
@@ -78,6 +83,40 @@ class Curve(ABC):
     def __getitem__(self, index: Any) -> "Curve":
         """Some of the curves, or the same ones with a new axis."""
         return type(self)(*(column[index] for column in vars(self).values()))
+
+
+class Round(NamedTuple):
+    """A stage in the thinning out of searches."""
+
+    cells: int
+    """The bins that the data are cut down to."""
+    steps: int
+    kept: int
+
+
+class ManyOptima(Curve):
+    """A curve so flexible that bursty counts give it dozens of local optima. It has a `start_grid` for `starts`."""
+
+    rounds: ClassVar[tuple[Round, ...]]
+    searches = 4
+    """About how many are left for the full data."""
+    kink: ClassVar[int | None] = None
+    """Which field, if any, is a time at which the slope jumps."""
+
+    @classmethod
+    @abstractmethod
+    def start_grid(cls, times: Array) -> tuple[Array, ...]:
+        """Each field's candidate values, which broadcast to (runs, ..., series). The best of each run is searched from.
+
+        `times` has a column for each series, of the times at which its counts change. What a field does not vary
+        along is computed once, which is why the grid is not a list of rows.
+        """
+
+
+def open_grid(*axes: ArrayLike) -> tuple[Array, ...]:
+    """The values given, each on an axis of its own, after one axis for the runs and before one for the series."""
+    mesh = np.meshgrid(0.0, *(np.asarray(axis, dtype=float) for axis in axes), 0.0, indexing="ij", sparse=True)
+    return tuple(mesh[1:-1])
 
 
 def grid(*axes: ArrayLike) -> Array:

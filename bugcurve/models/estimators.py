@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bugcurve.errors import InputError
 from bugcurve.models.curve import Array, Curve
 from bugcurve.models.series import Batch, Block, Rows, cell_numbers, cell_sums
 
 TINY = 1e-300
+_FEW_BINS = 12
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
 
 
@@ -58,12 +60,20 @@ class Estimator(ABC):
     def coarse(self, cells: int) -> "Estimator":
         """Nearly the same cost from fewer points, made by joining neighbouring bins."""
 
+    @abstractmethod
+    def slow_to_rank(self) -> NDArray[np.bool_]:
+        """For each series, whether rival searches need more steps than usual before the best of them shows."""
+
     def weighted(self, points: Array) -> Self:
         """With each bin standing for so many points of a longer series."""
         return self
 
     def take(self, rows: Rows) -> Self:
         return type(self)(self.edges[rows], self.observed[rows], self.weights[rows])
+
+    def repeated(self, times: int) -> Self:
+        """All the series, so many times over."""
+        return self.take(np.arange(times * len(self.edges)) % len(self.edges))
 
 
 class LeastSquares(Estimator):
@@ -108,6 +118,10 @@ class LeastSquares(Estimator):
         weights = np.sqrt(points)
         return type(self)(times, np.where(points > 0, levels / weights, 0), weights)
 
+    def slow_to_rank(self) -> NDArray[np.bool_]:
+        """Always: a sum of squares can near 0, and then the curve's last digits decide."""
+        return np.ones(len(self.edges), dtype=bool)
+
     def weighted(self, points: Array) -> Self:
         return type(self)(self.edges, self.observed * np.sqrt(points), self.weights * np.sqrt(points))
 
@@ -150,12 +164,28 @@ class Likelihood(Estimator):
 
     def coarse(self, cells: int) -> "Likelihood":
         if self.observed.shape[1] <= cells:
-            return self
+            return _RoughLikelihood(self.edges, self.observed, self.weights)
         cell = cell_numbers(self.edges[:, 1:], self.observed, cells)
         shares, widths = (cell_sums(cell, each, cells) for each in (self.observed, np.diff(self.edges)))
         edges = np.zeros((len(shares), cells + 1))
         edges[:, 1:] = np.cumsum(widths, axis=1)
-        return Likelihood.of_shares(edges, shares)
+        return _RoughLikelihood.of_shares(edges, shares)
+
+    def slow_to_rank(self) -> NDArray[np.bool_]:
+        """Bugs in only a few bins are often best met by a narrow spike, which takes long to reach."""
+        return np.asarray((self.observed > 0).sum(axis=1) <= _FEW_BINS)
+
+
+class _RoughLikelihood(Likelihood):
+    """For unfinished searches. It shuns the curves that `increments` would have to integrate, at great cost."""
+
+    def values(self, curve: Curve, exact: bool = True) -> Array:
+        return super().values(curve, exact=False)
+
+    def derivatives(self, values: Array, jacobian: Array) -> tuple[Array, Array]:
+        """Far from the optimum, Fisher's information overlooks bugs where the curve expects none, and overshoots."""
+        weighted = jacobian * (0.4 * np.exp(values) + 0.6 * self.observed)[:, None]
+        return -np.matvec(jacobian, self.observed), weighted @ jacobian.swapaxes(1, 2)
 
 
 class ExactLikelihood(Likelihood):
@@ -186,14 +216,12 @@ def increments(curve: Curve, edges: Array, level: Array, counts: Array) -> Array
     likelihood. For those bins the slope is integrated instead.
     """
     gains = level[..., 1:] - level[..., :-1]
-    lost = (gains < 1e-7 * level[..., -1:]) & (counts > 0)
+    lost = (gains < 1e-7 * level[..., :-1]) & (counts > 0)
     if lost.any():
         *curves, bins = np.nonzero(lost)
         start, end = edges[curves[-1], bins, None], edges[curves[-1], bins + 1, None]
         half = (end - start) / 2
-        integrated = np.vecdot(curve[tuple(curves)].slope(start + half * (1 + _GAUSS_NODES)) * half, _GAUSS_WEIGHTS)
-        subtracted = gains[lost]
-        gains[lost] = np.where(subtracted < 1e-7 * level[(*curves, bins)], integrated, subtracted)
+        gains[lost] = np.vecdot(curve[tuple(curves)].slope(start + half * (1 + _GAUSS_NODES)) * half, _GAUSS_WEIGHTS)
     return gains
 
 

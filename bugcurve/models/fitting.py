@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bugcurve.models.curve import END, Array
+from bugcurve.models.curve import END, Array, free_parameters
 from bugcurve.models.curves import curve_named
 from bugcurve.models.estimators import estimator_named
 from bugcurve.models.measures import MEASURES, measure
 from bugcurve.models.ranges import FitInput
 from bugcurve.models.results import Fit, Fits, Status
 from bugcurve.models.scaled import LARGEST_TOTAL, Scaled
-from bugcurve.models.search import FINALISTS, best_shapes
+from bugcurve.models.search import best_shapes
 from bugcurve.models.series import Batch, ManySeries, batch_of
 
 # The rate is falling if it ends below this share of its average.
@@ -44,7 +44,7 @@ def fit_many(
 
     `times` is one axis shared by all rows, or a list with an axis for each, and then rows may differ in length.
     `method` is "mle" (Poisson likelihood of the counts) or "lsq" (least squares on the cumulative counts).
-    Each fit has `ranges` only if they are asked for, since they take hundreds of refits.
+    Each fit has `ranges` only if they are asked for, since they take hundreds of times as long.
     """
     fits = fit_batch(batch_of(times, counts_2d, exact_times), model, method)
     return fits if ranges else replace(fits, source=None)
@@ -55,11 +55,11 @@ def fit_batch(batch: Batch, model: str, method: str, held: Mapping[str, float] |
     """`held` gives the values of any shape parameters that are known."""
     family, estimator_type = curve_named(model), estimator_named(method, batch.exact_times)
     ranges = family.ranges_holding(held) if held else family.ranges
-    free = 1 + sum(each.low < each.high for each in ranges)
+    free = free_parameters(ranges)
     size = len(batch.lengths)
     parameters = np.empty((len(family.ranges), size, 1))
     scale, found, at_boundary = np.empty((size, 1)), np.empty(size), np.empty(size, dtype=bool)
-    for block in estimator_type.condense(batch).blocks(min(family.searches, FINALISTS)):
+    for block in estimator_type.condense(batch).blocks(family.searches):
         estimator = estimator_type.of(block)
         best = best_shapes(family, ranges, estimator)
         shapes, at_boundary[block.rows] = best.values, best.at_boundary

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from bugcurve.errors import InputError
 from bugcurve.models.curve import Array
 from bugcurve.models.measures import MEASURES
-from bugcurve.models.ranges import ANSWERS, FitInput, Limits, bootstrap_ranges
-from bugcurve.models.scaled import RELEASE_SHARE, Scaled
+from bugcurve.models.ranges import FitInput, Limits, ranges_of
+from bugcurve.models.scaled import ANSWERS, RELEASE_SHARE, Scaled
 
 
 class Status(StrEnum):
@@ -62,7 +62,7 @@ class Fit:
             return None
         if self.status == Status.TOO_FEW_POINTS:
             return dict.fromkeys((*self.parameters, *ANSWERS), (None, None))
-        return bootstrap_ranges(self.scaled, self.method, self.source)
+        return ranges_of(self.scaled, self.method, self.source)
 
     @property
     def remaining(self) -> float | None:

@@ -13,6 +13,8 @@ RELEASE_SHARE = 0.95
 """Washizaki, Honda and Fukazawa release once this share of the total has been found."""
 LARGEST_TOTAL = 20
 """A total over this many times the bugs found rests on a bend too slight to tell from none."""
+ANSWERS = ("total", "time_to_95", "remaining", "present_intensity")
+"""The figures that have a range, besides the parameters."""
 
 
 @dataclass(frozen=True)

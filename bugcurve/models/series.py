@@ -87,6 +87,7 @@ def cell_numbers(ends: Array, shares: Array, cells: int) -> Rows:
     lengths = shares + beside / 2 + np.diff(np.sqrt(ends), prepend=0)
     for _ in range(3):  # A bin fills one cell at the most, and leaves the others to its neighbours.
         lengths = np.minimum(lengths * (cells / lengths.sum(axis=1, keepdims=True)), 1)
+    lengths[ends[:, cells - 1] == ends[:, -1]] = 1  # Only its padding makes such a row too long.
     return np.clip(np.ceil(np.cumsum(lengths, axis=1) - 1e-9).astype(np.intp) - 1, 0, cells - 1)
 
 

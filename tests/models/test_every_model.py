@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import poisson
 
 from bugcurve.models import CURVES, Status, fit, fit_many
+from bugcurve.models.curve import ManyOptima
 from tests.models.papers import FORMULAS, GNOME_COUNTS, GNOME_TIMES
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -45,6 +46,13 @@ def formula(model, times, parameters):
     return FORMULAS[model](np.asarray(times, dtype=float), **parameters)
 
 
+def starting_shapes(family):
+    if not issubclass(family, ManyOptima):
+        return family.starts
+    fields = np.broadcast_arrays(*family.start_grid(np.geomspace(0.002, 0.97, 9)[:, None]))
+    return np.clip(np.stack(fields, axis=-1).reshape(-1, len(fields)), *np.array(family.ranges).T[:2])
+
+
 def test_no_model_is_left_out_of_these_checks():
     assert {CURVES[model] for model in TRUTH} == set(CURVES.values())
 
@@ -52,7 +60,8 @@ def test_no_model_is_left_out_of_these_checks():
 @every_model
 def test_every_starting_shape_rises_from_zero_with_the_slope_it_claims(model):
     family = CURVES[model]
-    curves = family(*family.starts[:: len(family.starts) // 200 + 1].T[..., None])
+    starts = starting_shapes(family)
+    curves = family(*starts[:: len(starts) // 200 + 1].T[..., None])
     times, step = np.geomspace(1.1e-3, 0.99, 60), 1e-6
     with np.errstate(all="ignore"):  # The limit of a curve that is still exponential overflows.
         shape, slope, limit = curves.shape(times), curves.slope(times), curves.limit()

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.ranges import NOISES, held
+from benchmarks.ranges import NOISES, held, true_values
 from bugcurve.models import fit, fit_gsrm, fit_many
 from tests.models.papers import GNOME_COUNTS, GNOME_TIMES
 
@@ -21,6 +21,19 @@ def width(fitted, name="total"):
 def test_ranges_hold_the_truth_nine_times_in_ten():
     shares = {name: each.mean() for name, each in held("goel-okumoto", "mle", np.resize(NOISES, 240)).items()}
     assert shares == pytest.approx(dict.fromkeys(("a", "b", "total", "time_to_95"), 0.9), abs=0.05)
+
+
+def test_a_fit_on_a_limiting_curve_leaves_room_for_the_curves_that_suit_the_counts_as_well():
+    # Yamada's curve at a boundary is Goel-Okumoto's, but inside its range it can have a much longer tail.
+    yamada, limiting = (fit(WEEKS, DECAY, model).ranges for model in ("yamada-exponential", "goel-okumoto"))
+    assert yamada["r_alpha"] == (0, None)
+    assert yamada["time_to_95"][1] > 1.15 * limiting["time_to_95"][1]
+
+
+def test_a_profile_gives_a_finished_series_the_poisson_range_of_its_count():
+    counts = 1e6 * np.diff(1 / (1 + 50 * np.exp(-0.5 * np.arange(31))))
+    errors = (np.array(fit(WEEKS, counts, "bass-1").ranges["total"]) - counts.sum()) / np.sqrt(counts.sum())
+    assert errors == pytest.approx([-1.645, 1.645], rel=0.1)
 
 
 def test_a_finished_series_has_the_poisson_range_of_its_count():
@@ -69,7 +82,8 @@ def test_a_batch_has_ranges_only_when_asked():
 
 
 def test_ranges_follow_the_users_and_leave_a_given_t1_alone():
-    fitted = fit(GNOME_TIMES, GNOME_COUNTS, "bass-2")
+    fitted = fit(WEEKS, 1000 * true_values("bass-2", "mle")[0], "bass-2")
+    assert fitted.ranges["alpha"] == pytest.approx((1.5, 1.5), rel=0.1)
     assert fitted.with_users(50).ranges["alpha"] == pytest.approx(np.array(fitted.ranges["alpha"]) / 50)
     stepped = fit_gsrm(GNOME_TIMES, GNOME_COUNTS, "gsrm-2-2", t1=8)
     ranges = stepped.to_dict()["ranges"]
@@ -77,7 +91,7 @@ def test_ranges_follow_the_users_and_leave_a_given_t1_alone():
     assert ranges["sigma"][0] < stepped.sigma < ranges["sigma"][1]
 
 
-@pytest.mark.parametrize("model", ["musa-okumoto", "gompertz", "generalized-goel"])
+@pytest.mark.parametrize("model", ["musa-okumoto", "gompertz", "generalized-goel", "yamada-exponential"])
 @pytest.mark.parametrize("counts", [[50] + [0] * 7, [0] * 7 + [50], [1e15, 0, 1e14, 3, 0, 1e9, 0, 1], [1, 1, 0, 0, 1]])
 def test_awkward_series_get_ordered_ranges(model, counts):
     ranges = json.loads(json.dumps(fit(range(1, len(counts) + 1), counts, model).ranges, allow_nan=False))

@@ -2,29 +2,30 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bugcurve.models.curve import END, Array, Curve, Range, grid
+from bugcurve.models.curve import END, Array, ManyOptima, Range, Round, grid, open_grid
 from bugcurve.models.curves.inflection_s import InflectionS
 
 BASS_RANGES = (Range(1e-4, 1e5), Range(0, 1e3, knee=0.03), Range(1e-6, 100, knee=0.3))
 _STEEPNESS, _DELAYS = [0.3, 3, 10, 40], [0.003, 0.008, 0.02, 0.04, 0.08, 0.16, 0.3, 0.5, 0.75, 0.95, 1.4]
+_LEADS = np.array([[0.01, 1, 3, 8], [0.4, 0.7, 1, 1], [15, 15, 15, 300]])
 
 
-def bass_starts(*others: ArrayLike) -> Array:
+def bass_starts(*others: ArrayLike) -> tuple[Array, ...]:
     """Two runs for each adoption curve: one that finds bugs as the users come, and one that finds them earlier."""
-    rows = []
-    for steepness, delay in grid(_STEEPNESS, _DELAYS):
-        early = np.exp(steepness * np.array([0.4, 0.7, 1, 1])) * [15, 15, 15, 300]
-        leads = np.log1p([0.01, 1, 3, 8, *early]) / (1 + steepness * np.tanh(delay) / delay)
-        rows.append(grid([steepness / delay], [delay], leads, *others))
-    return np.concatenate(rows)
+    which, *other_axes = open_grid(range(4), *others)
+    steepness, delay, ahead = grid(_STEEPNESS, _DELAYS, [0, 1]).T.reshape(3, -1, *[1] * (which.ndim - 1))
+    with_users, share, factor = _LEADS[:, which.astype(int)]
+    detection = np.where(ahead, np.exp(steepness * share) * factor, with_users)
+    return steepness / delay, delay, np.log1p(detection) / (1 + steepness * np.tanh(delay) / delay), *other_axes
 
 
 @dataclass(frozen=True)
-class Bass(Curve):
+class Bass(ManyOptima):
     """Counts identify only b·N̄ and α·N̄, so users are measured against those who have come by the end of the span."""
 
     rate: Array
@@ -35,7 +36,12 @@ class Bass(Curve):
     """How far detection runs ahead of the users: ln(1 + b) over the steepness of their curve."""
 
     per_user = ("b", "alpha")
-    searches = 2 * len(_STEEPNESS) * len(_DELAYS)
+    rounds = (Round(28, 4, 24), Round(64, 4, 4))
+    fixed_grid: ClassVar[tuple[Array, ...]]
+
+    @classmethod
+    def start_grid(cls, times: Array) -> tuple[Array, ...]:
+        return cls.fixed_grid
 
     @abstractmethod
     def faults(self, users: Array) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bugcurve.models.curve import Array
+from bugcurve.models.curve import Array, Round
 from bugcurve.models.curves.bass import BASS_RANGES, Bass, bass_starts
 
 
@@ -12,7 +12,8 @@ from bugcurve.models.curves.bass import BASS_RANGES, Bass, bass_starts
 class Bass1(Bass):
     name = "bass-1"
     ranges = BASS_RANGES
-    starts = bass_starts()
+    fixed_grid = bass_starts()
+    rounds = (Round(28, 3, 16), Round(64, 3, 3))
 
     def faults(self, users: Array) -> Array:
         return -np.expm1(-self.detection * users)

@@ -15,11 +15,12 @@ class Bass2(Bass):
 
     name = "bass-2"
     ranges = (*BASS_RANGES, Range(0, 1e12, knee=0.1))
-    starts = bass_starts([0, 0.1, 0.5, 2, 10, 1e3])
+    fixed_grid = bass_starts([0, 0.1, 0.5, 2, 10, 1e3])
 
     def faults(self, users: Array) -> Array:
-        found = -np.expm1(-self.detection * users)
-        return found + self.new_faults * (users - found / self.detection)
+        detection = self.detection
+        missed = np.expm1(-detection * users)
+        return self.new_faults * (users + missed / detection) - missed
 
     def faults_per_user(self, users: Array) -> Array:
         exposure = self.detection * users

@@ -15,7 +15,7 @@ class Bass3(Bass):
 
     name = "bass-3"
     ranges = (*BASS_RANGES, Range(0, 600, knee=0.1))
-    starts = bass_starts([0, 0.1, 0.4, 1, 3, 10])
+    fixed_grid = bass_starts([0, 0.1, 0.4, 1, 3, 10])
 
     def faults(self, users: Array) -> Array:
         return np.expm1(self.new_faults * users) - np.expm1(-self.detection * users)

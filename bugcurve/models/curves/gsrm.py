@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import dawsn
 
-from bugcurve.models.curve import RATE, Array, Curve, Range, grid
+from bugcurve.models.curve import RATE, Array, Curve, ManyOptima, Range, Round, open_grid
 from bugcurve.models.curves.logistic import Logistic
-
-_CHANGES, _STEEPNESS = [*np.geomspace(0.002, 0.2, 18), *np.linspace(0.25, 0.97, 12)], [0.3, 2, 8, 40]
 
 
 class Drift(Curve):
@@ -47,36 +45,43 @@ class ConstantGrowth(Logistic, Drift):
         return {**self.shared_parameters(scale, span), "alpha": self.rate / span}
 
 
-def _stepped_starts() -> Array:
-    """The cost has a kink wherever t₁ crosses a point, so each of many values of it gets its own searches."""
-    change, steepness, peak, speed_up = grid(_CHANGES, _STEEPNESS, [0.02, 0.2, 0.6, 1.5], [0.003, 0.03, 0.2, 1, 5]).T
-    return np.column_stack([steepness / change, peak * change, change, speed_up * steepness / change])
-
-
 @dataclass(frozen=True)
-class SteppedGrowth(Drift):
+class SteppedGrowth(Drift, ManyOptima):
     """α changes once, which joins two logistic curves."""
 
     rate: Array
     delay: Array
     change: Array
     """t₁."""
-    restart: Array
-    """α + βN just after t₁. Keeping it above 0 keeps the count from falling."""
+    speed_up: Array
+    """The intensity just after t₁, over its mean until then. Keeping it above 0 keeps the count from falling."""
 
     name = "gsrm-2"
-    ranges = (RATE, Range(1e-9, 1e4, knee=1e-3), Range(1e-4, 1, knee=0.01), Range(1e-9, 1e6, knee=0.1))
-    starts = _stepped_starts()
-    searches = len(_CHANGES) * len(_STEEPNESS)
+    ranges = (RATE, Range(1e-9, 1e4, knee=1e-3), Range(1e-4, 1, knee=0.01), Range(1e-9, 1e15, knee=0.01))
+    rounds = (Round(64, 4, 40), Round(128, 5, 6))
+    kink = 2
+
+    @classmethod
+    def start_grid(cls, times: Array) -> tuple[Array, ...]:
+        """The cost has a kink wherever t₁ crosses a point, so each of many values of it gets its own searches."""
+        steepness = np.tile([[0.5, 2.5], [8, 30]], (len(times), 1))[..., None, None, None]
+        _, peak, speed_up = open_grid([1], [0.03, 0.3, 0.8, 2], [0.03, 0.3, 3])
+        change = np.repeat(times, 2, axis=0)[:, None, None, None]
+        return steepness / change, peak * change, change, speed_up
 
     def _first(self) -> ConstantGrowth:
         return ConstantGrowth(self.rate, self.delay)
 
-    def _at_change(self) -> Array:
-        return self.head_start() + self._first().shape(self.change)
+    def _at_change(self) -> tuple[Array, Array, Array]:
+        """N, α + βN and −β, just after t₁."""
+        first = self._first()
+        head_start, risen = first.head_start(), first.shape(self.change)
+        level = head_start + risen
+        return level, self.speed_up * risen / (self.change * level), self.rate / (1 + head_start)
 
     def _later_rate(self) -> Array:
-        return self.restart + self.crowding() * self._at_change()
+        level, restart, crowding = self._at_change()
+        return restart + crowding * level
 
     def growth(self, t: Array) -> Array:
         return np.where(t < self.change, self.rate, self._later_rate())
@@ -88,8 +93,10 @@ class SteppedGrowth(Drift):
         return self._first().head_start()
 
     def shape(self, t: Array) -> Array:
-        level, exponent = self._at_change(), self._later_rate() * np.minimum(self.change - t, 0)
-        later = -np.expm1(exponent) / (self.crowding() / self.restart + np.exp(exponent) / level)
+        level, restart, crowding = self._at_change()
+        # An exponential that underflows takes ten times as long.
+        exponent = np.maximum((restart + crowding * level) * np.minimum(self.change - t, 0), -700)
+        later = np.expm1(exponent) / (-crowding / restart - np.exp(exponent) / level)
         return self._first().shape(np.minimum(t, self.change)) + later
 
     def limit(self) -> Array:
@@ -101,7 +108,7 @@ class SteppedGrowth(Drift):
 
 
 @dataclass(frozen=True)
-class RisingGrowth(Drift):
+class RisingGrowth(Drift, ManyOptima):
     """α(t) = αt, solved by Dawson's integral, for N(0) = 1. The level −α(t)/β keeps rising, so there is no total.
 
     Until αt outweighs βN the equation would have the count fall. A count cannot, so the curve is level until then.
@@ -110,22 +117,25 @@ class RisingGrowth(Drift):
     rate: Array
     """√(α/2)."""
     lag: Array
-    """For a steep curve, the square of the time at which it takes off."""
+    """−ln of the time until which it is level. A steep curve takes off near √lag / rate."""
 
     name = "gsrm-3"
-    ranges = (Range(1e-2, 1e4), Range(0, 100, knee=1e-3))
-    starts = np.concatenate(
-        [
-            grid([rate], [*np.array([0.3, 1, 2, 3, 5, 8]) / (1 + rate**2), *np.geomspace(1e-3, 1, 6)])
-            for rate in (0.1, 1, 2, 4, 8, 20, 100, 5000)
-        ]
-    )
-    searches = 48
+    ranges = (Range(1e-2, 1e4), Range(0, 600, knee=0.01))
+    rounds = (Round(32, 4, 24), Round(128, 5, 6))
     has_total = False
     shows_growth = False
 
+    @classmethod
+    def start_grid(cls, times: Array) -> tuple[Array, ...]:
+        """For each time, a run of curves that take off gently around it, and one of curves that jump there."""
+        sharpness = np.tile([[0.1, 0.5, 1, 2], [4, 8, 16, 24]], (len(times), 1))[..., None, None]
+        (later,) = open_grid([-1.5, 0.01, 1.5, 20])  # The last reaches the limit in which the count grows as t².
+        time = np.repeat(times, 2, axis=0)[:, None, None]
+        rate = sharpness / time
+        return rate, sharpness**2 - np.log(time) + later
+
     def _level_until(self) -> Array:
-        return np.exp(-np.minimum(self.lag * (1 + self.rate**2), 600))
+        return np.exp(-self.lag)
 
     def growth(self, t: Array) -> Array:
         return 2 * self.rate**2 * np.maximum(t, self._level_until())
