@@ -16,7 +16,7 @@ from bugcurve.models.series import Rows
 _DAMPING = 0.01
 _HELD = 1e100
 """The damping that holds a parameter still."""
-_SAME_COST = 1e-3
+_SAME_COST = 3e-4
 _NEIGHBOURS = 8
 # A finalist stops when its next step promises less than the tolerance, or its last few gained little. Both are shares
 # of its cost.
