@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from bugcurve.defects.bug_days import NEVER
 from bugcurve.defects.releases import KnownRelease, grouped_into_lines, listed_releases, window_openers
 from bugcurve.defects.reported import Reading, ReleaseNames, read_versions
 from bugcurve.defects.reported.reading import Source
@@ -70,6 +71,18 @@ class Attributor:
         meant = releases_meant(text, self._listed)
         return self._listed[meant[0]] if len(meant) == 1 else None
 
+    def unshipped_until(self, prerelease: str) -> int:
+        """The day on which it shipped: NEVER if it is not known to have, and 0 if it has on no known day."""
+        known = self.listing_of(prerelease)
+        if known is None or not (known.listed and known.released):
+            return NEVER
+        return known.day.toordinal() if known.day else 0
+
+    def version_in(self, text: str) -> str:
+        """`1.2` for the label `affects/1.2`."""
+        version = _VERSION_LABEL.fullmatch(text) if self._attribution == "label" else None
+        return version[1] if version else text
+
     def _records(self) -> list[Release]:
         return [Release(name=each.name, released=each.released, day=each.day) for each in self.listed]
 
@@ -124,8 +137,7 @@ class Attributor:
         if text not in self._selected_name:
             name = text
             if text not in self._listed:
-                version = _VERSION_LABEL.fullmatch(text) if self._attribution == "label" else None
-                name = version[1] if version else text
+                name = self.version_in(text)
                 name = listing.name if (listing := self.listing_of(name)) else self._as_tagged(name)
             selected = any(self._rules.selects(candidate, self._attribution) for candidate in (name, text))
             self._selected_name[text] = name if selected else None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, tzinfo
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,12 @@ class IssueStates:
     closed: Days  # NEVER if it did not close in this state
     since: Days  # the first day that ended in this state
     until: Days  # the first that no longer did; NEVER for today's
+
+    @cached_property
+    def issue_numbers(self) -> Days:
+        """Equal for the states of one issue."""
+        is_last = self.until == NEVER
+        return np.cumsum(is_last, dtype=np.int64) - is_last
 
 
 def issue_states(

@@ -13,6 +13,7 @@ from bugcurve.defects.bug_days import NEVER, BugDays, Days, Mentions
 from bugcurve.defects.classify import Classifier
 from bugcurve.defects.history import issue_states
 from bugcurve.defects.plans import PlanHistory, plan_histories
+from bugcurve.defects.prereleases import Prereleases, with_final_versions
 from bugcurve.defects.releases import KnownRelease
 from bugcurve.defects.renames import values_of
 from bugcurve.defects.rules import CountingRules
@@ -44,11 +45,14 @@ class ProjectIndex:
         self.has_changes = len(states.issues) > len(self.issues)
         self.issues_opened: Days = states.opened[states.until == NEVER]
 
-        classifier = Classifier(rules, facts.labels_declare_bugs, facts.translations)
+        priorities = {issue.priority for issue in states.issues}
+        classifier = Classifier(rules, facts.labels_declare_bugs, facts.translations, priorities)
         rows = np.flatnonzero([classifier.is_bug(issue) for issue in states.issues]).astype(np.int64)
         bugs = [states.issues[row] for row in rows]
-        blocker = np.array([classifier.is_blocker(bug) for bug in bugs], dtype=bool)
-        self.bugs = BugDays(states.opened[rows], states.closed[rows], blocker, rows)
+        blocker = np.array([*map(classifier.is_blocker, states.issues)], dtype=bool)
+        every_issue = BugDays(states.opened, states.closed, blocker, np.arange(len(blocker), dtype=np.int64))
+        self.bugs = every_issue[rows]
+        self.blockers = every_issue[blocker]  # of every type
         self.has_excluded_resolution = np.zeros(len(states.issues), dtype=bool)
         self.has_excluded_resolution[rows] = [classifier.has_excluded_resolution(bug) for bug in bugs]
 
@@ -61,10 +65,11 @@ class ProjectIndex:
         unversioned = self.bugs[np.array([not reading.versions for reading in self.readings], dtype=bool)]
         self.unversioned = self.no_bugs if self.attribution == "window" else unversioned
         self.bugs_naming = _by_release(self.bugs, named)
-        blocked = [named[at] | attributor.planned_for(bugs[at]) for at in np.flatnonzero(blocker)]
-        self.blockers_naming_or_planned = _by_release(self.bugs[blocker], blocked)
+        self._prereleases = Prereleases(self.releases, rules.group_patches)
+        self._named = named
         self.mentions = _mentions([*self.releases], dict(self.shipments), named, self.bugs)
         self._neighbours: dict[str, Neighbours] = {}
+        self._plans_of: dict[tuple[str, ...], dict[str, int]] = {}
 
     def on(self, day: int, bugs: BugDays) -> BugDays:
         """As they stood at the end of `day`."""
@@ -78,9 +83,40 @@ class ProjectIndex:
     @cached_property
     def plans(self) -> Mapping[str, PlanHistory]:
         """By release; with windows, by the name of the milestone."""
-        if self.attribution == "window":
-            return plan_histories(self.states, [values_of(issue, "fix_versions") for issue in self.states.issues])
-        return plan_histories(self.states, [*map(self.attributor.planned_for, self.states.issues)])
+        return plan_histories(self.states, [*map(self._planned_for, self.states.issues)])
+
+    @cached_property
+    def blockers_naming(self) -> dict[str, BugDays]:
+        """By release, the blocking bugs that name it or one of its prereleases."""
+        names = []
+        for at in np.flatnonzero(self.bugs.blocker):
+            stated = map(self.attributor.version_in, self.readings[at].versions)
+            names.append(self._named[at].union(*map(self._prereleases.releases_of, stated)))
+        return _by_release(self.bugs[self.bugs.blocker], names)
+
+    @cached_property
+    def blockers_planned(self) -> dict[str, BugDays]:
+        """By release or plan, the blockers of every type that are planned for it or for one of its prereleases."""
+        issues = (self.states.issues[row] for row in self.blockers.row)
+        return _by_release(self.blockers, [{*self._planned_for(i), *self.attributor.planned_for(i)} for i in issues])
+
+    def _planned_for(self, issue: Issue) -> dict[str, int]:
+        """The plans that it is in. It leaves one that it is in through a prerelease on the day that this ships."""
+        texts = values_of(issue, "fix_versions")
+        if texts not in self._plans_of:
+            prereleases = self._milestone_prereleases if self.attribution == "window" else self._prereleases
+            plans: dict[str, int] = {}
+            for text in texts:
+                for name in prereleases.releases_of(text):
+                    plans[name] = max(plans.get(name, 0), self.attributor.unshipped_until(text))
+            own = texts if self.attribution == "window" else self.attributor.planned_for(issue)
+            self._plans_of[texts] = plans | dict.fromkeys(own, NEVER)
+        return self._plans_of[texts]
+
+    @cached_property
+    def _milestone_prereleases(self) -> Prereleases:
+        milestones = {text for issue in self.states.issues for text in values_of(issue, "fix_versions")}
+        return Prereleases(with_final_versions(milestones))
 
     def neighbours(self, name: str) -> Neighbours:
         if name not in self._neighbours:

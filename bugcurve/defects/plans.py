@@ -1,7 +1,7 @@
 """The work planned for a release: the issues of every type whose fix version or milestone it is."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,28 +49,37 @@ class PlanHistory:
     until: Days
     closed: Days
     dropped: Days  # `until` if the issue then left while open, else NEVER
+    counts_until: Days  # the day on which the prerelease that it was planned for shipped, else NEVER
+    issue: Days  # as in IssueStates.issue_numbers
 
-    def on(self, name: str, day: int) -> Plan | None:
-        held = (self.since <= day) & (day < self.until)
+    def on(self, name: str, day: int, with_later_edits: bool = False) -> Plan | None:
+        """`with_later_edits` adds, as open, the issues that were reopened or joined after `day` and are still open."""
+        counts = day < self.counts_until
+        held = counts & (self.since <= day) & (day < self.until)
+        if with_later_edits:
+            open_now = counts & (self.until == NEVER) & (self.closed == NEVER)
+            held = open_now | (held & ~np.isin(self.issue, self.issue[open_now]))
         if not held.any():
             return None
-        left = np.flatnonzero(self.dropped <= day)
+        left = np.flatnonzero(counts & (self.dropped <= day))
         left = left[np.argsort(self.dropped[left], kind="stable")]
         done = np.where(self.closed[held] > day, NEVER, self.closed[held])
-        return Plan(name, self.added[held], done, self.dropped[left], self.added[left])
+        return Plan(name, np.minimum(self.added[held], day), done, self.dropped[left], self.added[left])
 
 
-def plan_histories(states: IssueStates, planned: Sequence[Collection[str]]) -> Mapping[str, PlanHistory]:
-    """`planned` holds, for each state, the releases that the issue was planned for."""
+def plan_histories(states: IssueStates, planned: Sequence[Mapping[str, int]]) -> Mapping[str, PlanHistory]:
+    """`planned` holds, for each state, the releases that the issue was planned for, each with its `counts_until`."""
     rows = defaultdict(list)
     since, until, closed = states.since.tolist(), states.until.tolist(), states.closed.tolist()
+    numbers = states.issue_numbers.tolist()
     joined: dict[str, int] = {}
     for row, names in enumerate(planned):
         is_last = until[row] == NEVER  # otherwise the next row is the same issue's next state
         joined = {name: joined.get(name, since[row]) for name in names}
         for name, added in joined.items():
             is_dropped = not is_last and name not in planned[row + 1] and closed[row + 1] > until[row]
-            rows[name].append((added, since[row], until[row], closed[row], until[row] if is_dropped else NEVER))
+            dropped = until[row] if is_dropped else NEVER
+            rows[name].append((added, since[row], until[row], closed[row], dropped, names[name], numbers[row]))
         if is_last:
             joined = {}
     in_order = {name: sorted(each, key=lambda row: row[0]) for name, each in rows.items()}

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from bugcurve.defects.blockers import open_blockers
 from bugcurve.defects.bug_days import NEVER, BugDays, Days, Mentions
 from bugcurve.defects.exclusions import apply_exclusions
 from bugcurve.defects.history import planned_day
 from bugcurve.defects.index import ProjectIndex
-from bugcurve.defects.plans import Plan, is_deferred, next_milestones
+from bugcurve.defects.later_events import LaterEvents, later_events
+from bugcurve.defects.plans import Plan, next_milestones
 from bugcurve.defects.release_view import ReleaseView, first_day_of_activity
 from bugcurve.defects.releases import KnownRelease
 from bugcurve.defects.reported import Reading
@@ -43,6 +45,8 @@ class ProjectView:
         self.has_history = self.history_from is not None and self.history_from <= day
         # An issue that ended in 2.0 was done before 2.0 shipped, so today's plans would give a past day's future away.
         self.sees_plans = self.is_latest or self.has_history
+        # A file can go on after its assumed last day, and what it shows open at its end must not pass a gate.
+        self._sees_later_edits = self.is_latest and index.facts.last_day_is_assumed
 
     def earlier(self, day: date) -> "ProjectView":
         """The same project on a day no later than this one. Views are cached, so asking again is cheap."""
@@ -74,6 +78,17 @@ class ProjectView:
     def bugs(self) -> BugDays:
         """All the project's bugs, whatever their release."""
         return self._index.on(self._today, self._index.bugs)
+
+    @cached_property
+    def marks_blockers(self) -> bool:
+        """Whether any issue is a blocker, open or closed. If none is, having none open means nothing."""
+        blockers = self._index.blockers
+        return len(blockers if self._sees_later_edits else self._index.on(self._today, blockers)) > 0
+
+    @cached_property
+    def later_events(self) -> LaterEvents | None:
+        """What a file holds after this day, if nobody chose the day."""
+        return later_events(self._index, self.day) if self._sees_later_edits else None
 
     @cached_property
     def kept(self) -> BugDays:
@@ -147,7 +162,7 @@ class ProjectView:
             plan = self._plan(name)
             stage, reason = self._stage_without_release_day(known, named, plan)
             plan = plan if stage == "unreleased" else None
-        blockers, deferred = self._blockers(name, stage, named, plan)
+        blockers, deferred = self._blockers(name, stage, end, plan)
         return ReleaseView(
             name=name,
             stage=stage,
@@ -197,7 +212,7 @@ class ProjectView:
 
     def _plan(self, name: str) -> Plan | None:
         history = self._index.plans.get(name) if self.sees_plans else None
-        return history.on(name, self._today) if history else None
+        return history.on(name, self._today, self._sees_later_edits) if history else None
 
     def _next_plan(self, window: str) -> Plan | None:
         """The plan of the release that will close this window."""
@@ -217,14 +232,16 @@ class ProjectView:
             return planned_day(changes, self.day, self.rules.zone)
         return known.day if self.has_history and not known.released else None
 
-    def _blockers(self, name: str, stage: Stage, named: BugDays, plan: Plan | None) -> tuple[BugDays, BugDays]:
-        """Those in its way, and those deferred. No counting rule hides one."""
-        bugs = self.bugs if stage == "current" else named
-        if stage == "unreleased" and self.sees_plans:  # also those found in earlier releases
-            bugs = self._index.on(self._today, self._index.blockers_naming_or_planned.get(name, self._index.no_bugs))
-        bugs = bugs[bugs.blocker & bugs.is_open]
-        if not (len(bugs) and (plan or (stage == "unreleased" and self.sees_plans))):
-            return bugs, self._index.no_bugs
-        release = plan.name if plan else name
-        deferred = np.array([is_deferred(issue, release, self.rules) for issue in self.issues(bugs)], dtype=bool)
-        return bugs[~deferred], bugs[deferred]
+    def _blockers(self, name: str, stage: Stage, end: date, plan: Plan | None) -> tuple[BugDays, BugDays]:
+        index = self._index
+        if stage == "current":
+            candidates = [index.bugs]
+        elif stage == "superseded":
+            candidates = [index.bugs.opened_between(self.shipped.get(name, date.min).toordinal(), end.toordinal())]
+        else:
+            naming = index.blockers_naming if stage == "unreleased" else index.bugs_naming
+            candidates = [naming.get(name, index.no_bugs)]
+        coming = plan.name if plan else name if stage == "unreleased" and self.sees_plans else None
+        if coming:  # also those found in earlier releases, and those that are not bugs
+            candidates.append(index.blockers_planned.get(coming, index.no_bugs))
+        return open_blockers(index, candidates, self._today, coming, self._sees_later_edits)

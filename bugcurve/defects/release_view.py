@@ -24,7 +24,7 @@ class ReleaseView:
     named: BugDays  # every bug attributed to it
     bugs: BugDays  # those that the rules keep
     dropped: dict[str, int]  # from `named` to `bugs`, by rule
-    blockers: BugDays  # the open ones in its way, which need not be among its own bugs
+    blockers: BugDays  # the open ones in its way, which need not be its own bugs, or bugs at all
     deferred: BugDays  # open blockers that are planned only for a later version, so are not in its way
     plan: Plan | None  # None if nothing is planned for it, or if the plans of the view's day are not known
     stage_reason: str  # why it is dormant or undated, as a clause

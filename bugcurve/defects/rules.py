@@ -36,9 +36,9 @@ class CountingRules(Settings):
     exclude_resolutions: Names = ()
     """Leave out bugs that were closed with one of these resolutions, such as "Duplicate"."""
     blocker_priorities: Names = ("Blocker", "Highest")
-    """The priorities that make a bug a blocker; these two also match their translations and "Immediate"."""
+    """The exact priorities that mark a blocker; if unset, also any that says so, such as "P1 - Blocker"."""
     blocker_labels: Names | None = None
-    """The labels that make a bug a blocker; by default those such as "blocker" and "release-blocking"."""
+    """The labels that mark a blocker; by default those such as "blocker" and "release-blocking"."""
     component_labels: Names | None = None
     """The labels that name a component, for the survival study of a tracker whose issues have no components."""
     dormant_after_days: int = Field(default=180, ge=1)

@@ -10,9 +10,15 @@ from bugcurve.errors import InputError, did_you_mean
 # A dotted number wins over an earlier bare one, so that the version of "log4j 2.1" is 2.1.
 _DOTTED = re.compile(r"(.*?)(?<!\d)(\d{1,18}(?:\.\d{1,18})+)(.*)", re.DOTALL)
 _BARE = re.compile(r"(.*?)(?<!\d)(\d{1,18})(.*)", re.DOTALL)
-_PRERELEASE = re.compile(r"[\W_]*(?:alpha|beta|rc|dev|pre|snapshot|nightly|canary|[abm]\d)", re.IGNORECASE)
+# A group for each step towards a release, in their order.
+_PRERELEASE = re.compile(
+    r"[\W_]*(?:(dev|snapshot|nightly|canary)|(alpha|a(?=\d))|(milestone|m(?=\d)|ea\b|pre)|(beta|b(?=\d))"
+    r"|(rc|cr(?![a-z])|(?:release.?)?candidate))",
+    re.IGNORECASE,
+)
 _FINAL_SUFFIXES = {"", "final", "ga", "release"}
 _PLAIN_PREFIXES = {"", "v", "version", "release", "rel", "release v", "rel/v"}
+_MOST_MAJORS_AHEAD = 10
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,18 @@ class Version:
             numbers = numbers[:-1]
         return numbers, "" if self.is_final else self.suffix.strip(" .-_").casefold()
 
+    @property
+    def step(self) -> tuple[int, ...] | None:
+        """A prerelease's place among those of its version: snapshots, alphas, betas, then candidates."""
+        match = _PRERELEASE.match(self.suffix)
+        return (match.lastindex or 0, *map(int, re.findall(r"\d{1,18}", self.suffix))) if match else None
+
+    def is_prerelease_of(self, other: "Version") -> bool:
+        """`1.8-rc1` is one of `v1.8.0`, and of `v1.8.0-rc2`."""
+        if self.key[0] != other.key[0] or self.product not in ("", other.product) or (step := self.step) is None:
+            return False
+        return other.is_final or step < (other.step or ())
+
     def is_after(self, other: "Version") -> bool:
         """A final release comes after its alphas and candidates. Another product's is neither before nor after."""
         return self.product == other.product and (self.key[0], self.is_final) > (other.key[0], other.is_final)
@@ -64,12 +82,23 @@ def is_version(name: str) -> bool:
 
 def is_prerelease(name: str) -> bool:
     version = parse_version(name)
-    return version is not None and _PRERELEASE.match(version.suffix) is not None
+    return version is not None and version.step is not None
 
 
 def is_later(name: str, than: str) -> bool:
+    """False across numbering schemes: `2026.12` and `42` may be sprints in which 1.8.0 is made."""
     version, other = parse_version(name), parse_version(than)
-    return version is not None and other is not None and version.is_after(other)
+    if version is None or other is None or not _same_scheme(version, other):
+        return False
+    return version.is_after(other) or (version.product == other.product and other.is_prerelease_of(version))
+
+
+def _same_scheme(version: Version, other: Version) -> bool:
+    major, other_major = version.numbers[0], other.numbers[0]
+    if other_major >= 100:  # years, dates and build numbers
+        return len(str(major)) == len(str(other_major))
+    is_bare = len(version.numbers) == 1 < len(other.numbers)
+    return major - other_major <= (2 if is_bare else _MOST_MAJORS_AHEAD)
 
 
 def line_of(name: str) -> str:

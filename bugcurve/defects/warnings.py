@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bugcurve.common.formatting import counted
 from bugcurve.defects.current import current_releases
 from bugcurve.defects.project_view import ProjectView
 from bugcurve.defects.release_view import ReleaseView
@@ -15,6 +16,7 @@ from bugcurve.records import DataWarning
 
 _WORTH_A_MENTION = 10  # bugs; as many as a verdict needs
 _RECENT_DAYS = 730
+_SLIP_DAYS = 7  # issues are closed on a few days on which none is opened
 _ADD_DATES = 'give dates in the project\'s config, as in release_dates = { "1.2.0" = 2024-05-31 }'
 
 
@@ -30,6 +32,7 @@ def project_warnings(view: ProjectView, release: ReleaseView | None = None) -> l
         _undated_releases(view),
         _several_products(view),
         _export_starts_late(view, release),
+        _export_goes_on(view),
         history_warning(view),
         versions_are_stated(view),
         stated_share_changed(view),
@@ -113,6 +116,21 @@ def _export_starts_late(view: ProjectView, release: ReleaseView | None) -> DataW
         "export_starts_late",
         f"The export starts on {first_day}, after {oldest!r} shipped on {view.shipped[oldest]}. Releases from before "
         "that day are observed only from it, and their earlier bugs are missing. Export the older issues too.",
+    )
+
+
+def _export_goes_on(view: ProjectView) -> DataWarning | None:
+    later = view.later_events
+    if later is None or ((later.last_day - view.day).days <= _SLIP_DAYS and not later.moves_a_blocker):
+        return None
+    kinds = {"closing": later.closings, "change": later.edits, "release": later.releases}
+    events = ", ".join(counted(count, kind) for kind, count in kinds.items() if count)
+    return DataWarning(
+        "export_goes_on",
+        f"Observation ends on {view.day}, when the newest issue was opened, but the export goes on to "
+        f"{later.last_day} ({events}). That is left out, except for blockers and planned work that are still open. "
+        f"If the export has every issue opened until then, add to the project's config: "
+        f"observed_until = {later.last_day}",
     )
 
 

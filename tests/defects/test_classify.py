@@ -75,10 +75,27 @@ def test_a_project_without_bugs_is_told_what_it_does_have():
 
 
 @pytest.mark.parametrize(
-    ("priority", "blocks"), [("Immediate", True), ("Блокер", True), ("Höchste", True), ("Urgent", False)]
+    "priority",
+    ["Immediate", "Блокер", "Höchste", "P1 - Blocker", "Show-stopper", "Blocking", "1-Highest", "Bloquant (P0)"],
 )
-def test_the_highest_priorities_of_other_trackers_and_languages_block(priority, blocks):
-    assert view([bug("2020-01-01", priority=priority)]).bugs.blocker.tolist() == [blocks]
+def test_a_priority_that_says_blocker_blocks_unless_the_config_names_its_own(priority):
+    issues = [bug("2020-01-01", priority=priority)]
+    assert view(issues).bugs.blocker.all()
+    assert not view(issues, blocker_priorities=["Critical"]).bugs.blocker.any()
+
+
+@pytest.mark.parametrize("priority", ["P1", "P2 - Non-blocker", "Not blocking", "Blocked", "2 - High"])
+def test_other_priorities_do_not_block(priority):
+    assert not view([bug("2020-01-01", priority=priority)]).bugs.blocker.any()
+
+
+def test_a_config_that_names_blocker_means_no_other_wording():
+    assert not view([bug("2020-01-01", priority="P1 - Blocker")], blocker_priorities=["Blocker"]).bugs.blocker.any()
+
+
+@pytest.mark.parametrize(("other", "blocks"), [("Medium", True), ("Normal", False), ("Immediate", False)])
+def test_urgent_blocks_only_where_it_is_the_highest(other, blocks):
+    assert view([bug("2020-01-01", priority="Urgent"), bug("2020-01-02", priority=other)]).bugs.blocker[0] == blocks
 
 
 def test_a_config_in_the_accounts_language_matches_answers_in_english():

@@ -60,6 +60,11 @@ def blocker(affects, *planned):
         (["2.0-rc1"], False),
         (["Backlog"], False),
         (["client-3.0"], False),
+        (["2026.12"], False),
+        (["26.12"], False),
+        (["2026-12"], False),
+        (["7"], False),
+        (["3.x"], True),
     ],
 )
 def test_a_blocker_is_deferred_if_it_is_planned_only_for_later_versions(planned, is_deferred):

@@ -64,10 +64,10 @@ class FileConnector(Connector):
             raise InputError(f"There are no issues in {listed(str(file.path) for file in files)}. Export them again.")
         if not settings.releases:
             self._releases = [*{release.name: release for file in files for release in file.releases}.values()]
-        note_gaps(files, self._issues, reading)
+        observed_until = self._observed_until()
+        note_gaps(files, self._issues, reading, observed_until, context.zone)
         versions = {version for issue in self._issues for version in issue.affects_versions}
         self._note_versions(versions, files)
-        observed_until = self._observed_until()
         if not settings.releases and not self._releases:
             self._estimate_releases(observed_until)
         repository = re.search(r"/([^/]+)/issues/\d+$", self._issues[0].url)
@@ -76,6 +76,7 @@ class FileConnector(Connector):
             labels_declare_bugs=any(file.labels_declare_bugs for file in files if file.issues),
             lists_releases=bool(self._releases),
             observed_until=observed_until,
+            last_day_is_assumed=settings.observed_until is None,
             observed_from=self._observed_from(),
             product=repository[1] if repository else "",
             history_from=date.min if settings.changes or all(file.has_history for file in files) else None,

@@ -131,6 +131,23 @@ def test_a_blocking_severity_leaves_the_priority_as_it_is(load):
     assert found.each("type") == ["Bug", "feature"]
 
 
+@pytest.mark.parametrize("header", ["Custom field (Severity)", "Benutzerdefinierte Felder (Schweregrad)"])
+def test_a_severity_blocks_by_its_wording_or_its_rank(load, header):
+    blocking = ["S1 - Blocker", "Sev-1", "Sev 1: Critical", "1 - Critical", "Show-stopper", "0 - Bloqueante"]
+    others = ["S2 - Critical", "S10", "1 - Low", "Non-blocker", ""]
+    found = load(f"Created,Priority,{header}\n" + "".join(f"2024-05-01,Low,{each}\n" for each in blocking + others))
+    assert [*map(bool, found.each("labels"))] == [True] * len(blocking) + [False] * len(others)
+
+
+def test_rework_is_known_in_many_words_and_languages(load):
+    rework = ["Still Reproducible", "Reverted", "UAT KO", "Rolled back", "Test NOK", "Weiterhin fehlerhaft", "検証NG"]
+    rework += ["Toujours présent", "Sigue ocurriendo", "Не исправлено", "Testaus epäonnistui", "未修复"]
+    done = ["Not Reproducible", "Failed to Reproduce", "Stillgelegt", "Kommuniziert", "Shipping", "UAT OK"]
+    rows = "".join(f"2024-05-01,{status},Fixed,2024-05-05\n" for status in rework + done)
+    found = load("Created,Status,Resolution,Resolved\n2024-05-01,Open,,\n" + rows)
+    assert [issue.status for issue in found.issues if issue.closed] == done
+
+
 def test_a_description_gives_clues_only_where_no_column_names_versions(load):
     record = {
         "number": 1,

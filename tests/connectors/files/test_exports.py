@@ -19,6 +19,7 @@ def test_an_export_gives_the_right_bugs_with_no_option(cli, case):
     releases = ("--releases", EXPORTS / case["releases"]) if "releases" in case else ()
     added = cli("add", EXPORTS / case["file"], "--name", "p", *releases, "--json").json
     counts = cli("counts", "p", "--bin", "day", *release).json
+    assert "export_goes_on" not in [warning["code"] for warning in counts["warnings"]]
     first = next((each["start"] for each in counts["bins"] if each["count"]), None)
     found = {"bugs": added["contents"]["bugs"], "open": counts["open"], "first_created": first}
     if expected.keys() - found.keys():

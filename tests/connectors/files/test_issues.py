@@ -136,5 +136,13 @@ def test_signs_of_a_partial_export_are_pointed_out(load, count, statuses, sign):
     assert sign in load("Key,Status,Created\n" + rows).warnings["incomplete_export"]
 
 
+def test_an_export_of_closed_issues_says_why_some_count_as_open(load):
+    text = "Status,Created,Resolved\n" + "Done,2020-01-01,2020-01-01\n" * 30 + "Done,2020-01-02,2020-03-01\n" * 2
+    assumed, given = load(text), load(text, observed_until="2020-03-01")
+    assert "closed, but the 2 that closed after 2020-01-02" in assumed.warnings["incomplete_export"]
+    assert "Every issue is closed. " in given.warnings["incomplete_export"]
+    assert (assumed.facts.last_day_is_assumed, given.facts.last_day_is_assumed) == (True, False)
+
+
 def test_several_projects_in_one_export_are_pointed_out(load):
     assert "APP, WEB" in load("Key,Created\nAPP-1,2020-01-01\nWEB-1,2020-01-01\n").warnings["several_projects"]

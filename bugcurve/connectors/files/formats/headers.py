@@ -91,7 +91,11 @@ class Layout:
         if repeated and repeated[0] in LIST_FIELDS:
             return repeated
         with_unit = self._meanings.get(folded(_UNIT.sub("", header)))
-        return (with_unit[0], with_unit[1] + 0.5) if with_unit else None
+        if with_unit:
+            return with_unit[0], with_unit[1] + 0.5
+        # JIRA has no severity of its own, so exports "Custom field (Severity)", in the account's language.
+        custom = self._meanings.get(folded(header.partition("(")[2]))
+        return (custom[0], custom[1] + 0.75) if custom and custom[0] == "severity" else None
 
 
 def _name(header: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any
 
 from bugcurve.common.formatting import counted
@@ -82,7 +82,9 @@ def _newer(earlier: Issue, later: Issue) -> Issue:
     return max(earlier, later, key=lambda issue: issue.updated or _NEVER_UPDATED)
 
 
-def note_gaps(files: Sequence[IssueFile], issues: Sequence[Issue], reading: Reading) -> None:
+def note_gaps(
+    files: Sequence[IssueFile], issues: Sequence[Issue], reading: Reading, last_day: date, zone: tzinfo
+) -> None:
     """A part of a project has fewer bugs than the whole, and so looks readier."""
     size, matches = sum(file.size for file in files), max(file.matches for file in files)
     usual_sizes, limit = _GITHUB_LIMIT if files[0].from_github else _JIRA_LIMIT
@@ -96,7 +98,11 @@ def note_gaps(files: Sequence[IssueFile], issues: Sequence[Issue], reading: Read
     states = {"open" if issue.closed is None else "closed" for issue in issues}
     if len(issues) >= _ENOUGH_TO_JUDGE and len(states) == 1 and all(issue.status for issue in issues):
         fix = "If the export was filtered by status, bugs are missing: export them all (for gh, --state all)."
-        reading.note("incomplete_export", f"Every issue is {states.pop()}. {fix}")
+        late = sum(
+            i.created.astimezone(zone).date() <= last_day < i.closed.astimezone(zone).date() for i in issues if i.closed
+        )
+        but = f", but the {late:,} that closed after {last_day}, the last day observed, count as open" * bool(late)
+        reading.note("incomplete_export", f"Every issue is {states.pop()}{but}. {fix}")
     projects = Counter(key[1].upper() for issue in issues if (key := _JIRA_KEY.fullmatch(issue.key)))
     if len(projects) > 1:
         names = listed((name for name, _ in projects.most_common()), 4)

@@ -15,6 +15,7 @@ from bugcurve.connectors.files.vocabulary import NO, WORDS, YES, folded
 from bugcurve.records import Issue, Release
 
 _ISSUE_NUMBER = re.compile(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:\.0)?")
+_RANK_AND_NAME = re.compile(r"(?<=\d)(?!\d)")
 ALL_BUGS = "with no types, every issue counts as a bug{}. Export a type column if some are not."
 FUTURE = "is in the future."
 
@@ -56,8 +57,9 @@ def table_issues(
     texts |= {"resolution": resolutions(table), "title": [*map(str, table.cells("title"))]}
     lists = {name: read_lists(table, name) for name in ("labels", "components")}
     lists |= {name: read_versions(table, name, releases) for name in ("affects_versions", "fix_versions")}
+    blocking = {severity for severity in {*table.cells("severity")} if severity and _blocks(severity)}
     for row, severity in enumerate(table.cells("severity")):
-        if severity and folded(severity) in WORDS["blocking_severities"]:
+        if severity in blocking:
             lists["labels"][row] += ("severity: blocker",)  # as a label, it leaves the priority as it is
     if "description" in table:
         from bugcurve.defects.reported import version_clues  # slow to import
@@ -91,6 +93,14 @@ def zoned(table: Table, moments: list[datetime | None], zone: tzinfo) -> list[da
         message = f"times have no offset, so were read as {zone}. Set timezone to that of whoever made the export."
         table.note("times_without_offset", message)
     return [moment.replace(tzinfo=zone) if moment and not moment.tzinfo else moment for moment in moments]
+
+
+def _blocks(severity: str) -> bool:
+    """By its wording, or by its rank or its name alone where it has both, as "S1 - Critical" does."""
+    from bugcurve.defects.classify import is_blocking_level  # slow to import
+
+    parts = [severity, *_RANK_AND_NAME.split(severity, maxsplit=1)]
+    return is_blocking_level(severity) or any(folded(part) in WORDS["blocking_severities"] for part in parts)
 
 
 def _pull_requests(table: Table, keys: list[str], from_github: bool) -> list[bool]:

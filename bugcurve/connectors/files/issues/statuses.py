@@ -1,5 +1,6 @@
 """Whether each issue of a table is closed, and since when."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -57,10 +58,10 @@ def _are_closed(table: Table, resolved: Sequence[datetime | None], declared: Map
     dates_tell = not (known_open and all(resolved))
     texts_tell = not all(texts)
     guesses: Counter[tuple[str, str]] = Counter()
+    rework = {*filter(_is_rework, {statuses[row] for row in unknown})}
     for row in unknown:
-        is_rework = any(word in pairs[row][0] for word in WORDS["rework"])
         by_text = bool(texts[row]) if texts_tell else _IS_CLOSED.get(folded(texts[row]), False)
-        states[row] = not is_rework and (by_text or (dates_tell and bool(resolved[row])))
+        states[row] = statuses[row] not in rework and (by_text or (dates_tell and bool(resolved[row])))
         guesses[statuses[row], "closed" if states[row] else "open"] += 1
     if named := listed((f"{n:,} {quoted(s)} count as {state}" for (s, state), n in guesses.most_common() if s), 40):
         fix = "If that is wrong, set closed_statuses or open_statuses."
@@ -68,3 +69,8 @@ def _are_closed(table: Table, resolved: Sequence[datetime | None], declared: Map
     elif not any(statuses) and not any(states):
         table.note("no_status", "no issue has a status or a resolved date, so all count as open. Export both columns.")
     return states
+
+
+def _is_rework(status: str) -> bool:
+    words = map(folded, re.split(r"[\W_]+|(?<=[^ -~])(?=[A-Z])", status))  # Japanese joins them, as in 検証NG
+    return any(part in folded(status) for part in WORDS["rework"]) or not WORDS["rework_words"].isdisjoint(words)
