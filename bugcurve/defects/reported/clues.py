@@ -20,7 +20,7 @@ from bugcurve.defects.reported.context import (
     read_between,
 )
 from bugcurve.defects.reported.headings import as_label, last_heading, without_comments
-from bugcurve.defects.reported.vocabulary import asks_for_version
+from bugcurve.defects.reported.vocabulary import asks_for_version, asks_if_it_worked
 
 MOST_CLUES = 60
 _MOST_NUMBERS_UNDER_A_HEADING = 80
@@ -143,6 +143,8 @@ def _read_line(above: str, words: str, is_first: bool) -> Before:
     before = read_before(words, True)
     if before.key or before is IN_A_PATH:
         return before
+    if "?" in above and asks_if_it_worked(above.rstrip().rpartition("\n")[2]):
+        return before._replace(was_run=False)
     key = key_above(above)
     if key or (is_first and _PREAMBLE.fullmatch(above)):
         return Before(key, before.subject, before.marks + _ANSWER, before.was_run)

@@ -11,6 +11,7 @@ from bugcurve.defects.reported.vocabulary import (
     GRAMMAR,
     VERSION_WORDS,
     asks_for_version,
+    asks_if_it_worked,
     checksum,
     word_set,
     words_in,
@@ -165,6 +166,8 @@ def _was_run(text: str, clause: str, words: set[str]) -> bool:
     """Not if it is an example, a bound, a version that works, or one that is only talked about."""
     is_in_template = "[ ]" in text or (text.startswith("##") and ("(" in text or "[" in text))
     if is_in_template or "was stable" in text or "as it d" in clause or not _UNREAL_WORDS.isdisjoint(words):
+        return False
+    if "?" in text and asks_if_it_worked(text):
         return False
     sign = text.rstrip("v= ")
     if sign.endswith(("<", ">", "≤", "≥")) and not sign.endswith(("=>", "->")) and sign.strip("> "):

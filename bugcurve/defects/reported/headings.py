@@ -3,9 +3,10 @@
 import re
 from functools import lru_cache
 
-from bugcurve.defects.reported.vocabulary import asks_for_version, checksum, word_set, words_in
+from bugcurve.defects.reported.vocabulary import asks_for_version, asks_if_it_worked, checksum, word_set, words_in
 
 HIDDEN = "#"  # no heading that is kept has one
+_WORKED_BEFORE = "Did this work before?"  # kept in the place of any longer heading that asks the same
 _LONGEST_HEADING = 90
 _WORDS_IN_A_LABEL = 4
 _SENTENCE_WORDS = word_set("i we my me our")
@@ -68,7 +69,9 @@ def _heading(line: str) -> str | None:
         return None
     words = words_in(label.partition("(")[0])
     is_forms = len(words) <= _WORDS_IN_A_LABEL or asks_for_version(label)
-    return label if is_forms and not is_sentence(words) else hidden(words)
+    if is_forms and not is_sentence(words):
+        return label
+    return _WORKED_BEFORE if asks_if_it_worked(label) else hidden(words)
 
 
 def without_comments(body: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 
 from bugcurve.defects.reported.headings import hidden
 from bugcurve.defects.reported.vocabulary import (
@@ -46,6 +46,13 @@ def spellings(names: Iterable[str]) -> set[str]:
     return {spelling for name in whole | short if (spelling := re.sub(r"[\W_]", "", name)[:40])}
 
 
+@lru_cache(maxsize=2048)
+def thing_in(key: str) -> tuple[str, ...]:
+    """What a key asks for the version of, in the form of a clue's subject."""
+    words = (word for word in words_in(key) if word not in FILLER and word not in GRAMMAR)
+    return tuple(checksum(word) for word in words if word not in QUESTION_FILLER or checksum(word) in _PARTS)
+
+
 def _abbreviations(name: str) -> set[str]:
     """Its first letter, perhaps one more, and its end: "tf", "nvim" and "sklearn" are made so."""
     ends = [(at, name[at:] if at < len(name) - 2 else "") for at in range(2, len(name) + 1)]
@@ -65,11 +72,24 @@ class Product:
             }
         self._names.discard(())
         self._abbreviations = {checksum(short) for name in spellings(names) for short in _abbreviations(name)}
+        # An implementation of a language adds a letter to its name, and calls itself by the language's.
+        self._languages = {(checksum(name[1:]),) for name in spellings(names) if name[1:] in ENVIRONMENT}
         self._configured = [words for heading in version_headings if (words := words_in(_ASIDE.sub("", heading)))]
         self.has_configured_headings = bool(self._configured)
         self.subject = cache(self._subject)
         self.question = cache(self._question)
         self.is_configured = cache(self._is_configured)
+        self.is_longer_name = cache(self._is_longer_name)
+
+    def is_name(self, words: tuple[str, ...]) -> bool:
+        return words in self._names
+
+    def _is_longer_name(self, words: tuple[str, ...]) -> bool:
+        """As "Name CLI" is, which may be the project or a companion with versions of its own."""
+        return any(words[:at] in self._names for at in range(1, len(words))) and not self._ends_in_name(words)
+
+    def is_its_language(self, words: tuple[str, ...]) -> bool:
+        return words in self._languages
 
     def is_abbreviation(self, words: tuple[str, ...]) -> bool:
         return len(words) == 1 and words[0] in self._abbreviations
@@ -93,6 +113,9 @@ class Product:
         if self._holds_name(words):
             return Means.RELATED
         return Means.ENVIRONMENT if _ENVIRONMENT.intersection(words) else Means.UNKNOWN
+
+    def _ends_in_name(self, words: tuple[str, ...]) -> bool:
+        return any(words[at:] in self._names for at in range(len(words)))
 
     def _holds_name(self, words: tuple[str, ...]) -> bool:
         if self.is_abbreviation(words):

@@ -1,5 +1,6 @@
 """How clearly a clue gives the version that was run, judged by its words and by how such clues have done before."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from enum import IntEnum
@@ -8,6 +9,7 @@ from bugcurve.defects.reported.clues import Clue
 from bugcurve.defects.reported.context import Mark
 from bugcurve.defects.reported.known_versions import Fit, Match
 from bugcurve.defects.reported.product import Means, Product
+from bugcurve.defects.reported.vocabulary import asks_if_it_worked
 
 Origin = str | tuple[str, ...]  # a heading or a key, or the words before a number
 
@@ -16,6 +18,7 @@ _DOUBTED_SHARE = 0.3
 _ANSWERS_TO_DOUBT = 5
 # How many of its answers must have fitted before what is not the project's name is taken for it.
 _ANSWERS_TO_TRUST = {Means.RELATED: 2, Means.UNKNOWN: 3, Means.ENVIRONMENT: 8}
+_SETTING = re.compile(r"\S+[-_.]version\W*", re.IGNORECASE)
 
 
 class Rank(IntEnum):
@@ -74,13 +77,22 @@ class Ranker:
             return Rank.ASKED_BY_NAME if self._is_configured(clue, answers) else Rank.NONE
         if answers and self._is_configured(clue, answers):
             return Rank.ASKED_BY_NAME
-        if question is Means.NOT_RUN:
+        # A key of its own shows that the answer about what worked has ended.
+        if question is Means.NOT_RUN or (not clue.key and asks_if_it_worked(clue.heading)):
             return Rank.NONE
+        if clue.key and self._is_setting(clue):
+            is_own = question in (Means.PROJECT, Means.NOTHING) and match.fit >= Fit.OLD
+            return Rank.BARE if is_own and len(clue.numbers) > 2 else Rank.NONE
         if answers and (rank := self._as_answer(clue, match, label, question, subject)):
             return rank
         if subject is Means.PROJECT:
             return self._after_name(clue, match, is_alias, in_other_answer=question in _ANSWERS_TO_TRUST)
         return Rank.NONE if question in _ANSWERS_TO_TRUST else self._in_prose(clue, match, subject)
+
+    def _is_setting(self, clue: Clue) -> bool:
+        """`name-version = "1.2"` in a pasted file is as often the oldest version allowed as the one that was run."""
+        is_unasked = Mark.CODE in clue.marks and self._product.question(clue.heading) is None
+        return is_unasked and _SETTING.fullmatch(clue.key) is not None
 
     def _may_answer(self, clue: Clue, match: Match, subject: Means) -> bool:
         """Whether it could be what its heading asks for, rather than something listed beside that."""

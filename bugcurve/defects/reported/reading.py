@@ -6,13 +6,14 @@ Bugs are read oldest first, and each only in the light of those before it.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC
-from typing import Literal, NamedTuple
+from functools import cache
+from typing import Literal
 
-from bugcurve.defects.reported.builds import Build
-from bugcurve.defects.reported.clues import Clue, parse_clue
+from bugcurve.defects.reported.candidates import Candidate, clearest, refined
+from bugcurve.defects.reported.clues import parse_clue
 from bugcurve.defects.reported.context import Mark
 from bugcurve.defects.reported.headings import HIDDEN
-from bugcurve.defects.reported.known_versions import Fit, KnownVersions, Match
+from bugcurve.defects.reported.known_versions import Fit, KnownVersions
 from bugcurve.defects.reported.labels import label_clue
 from bugcurve.defects.reported.product import Means, Product
 from bugcurve.defects.reported.ranking import Origin, Rank, Ranker, TrackRecord
@@ -28,12 +29,6 @@ class Reading:
     prerelease: bool = False  # a development build, nightly or candidate that leads to the first of them
     source: Source | None = None
     heading: str = ""  # the form's question that it answers, if any
-
-
-class _Candidate(NamedTuple):
-    rank: Rank
-    clue: Clue
-    match: Match
 
 
 _NO_VERSION = Reading()
@@ -53,12 +48,13 @@ def read_versions(
 class _Reader:
     def __init__(self, releases: Iterable[Release], names: list[str], version_headings: Iterable[str]) -> None:
         self._names = ReleaseNames(releases, names)
+        self._is_partial = cache(self._names.is_partial)
         self._known = KnownVersions(self._names)
         self._product = Product([*names, *self._names.products], version_headings)
         self._record = TrackRecord()
         self._ranker = Ranker(self._product, self._record)
         self._last_id: str | None = None
-        self._stated: tuple[list[_Candidate], list[_Candidate]] = [], []
+        self._stated: tuple[list[Candidate], list[Candidate]] = [], []
 
     def read(self, bug: Issue) -> Reading:
         if bug.affects_versions:
@@ -74,24 +70,33 @@ class _Reader:
             return self._reading(in_labels, "label")
         return self._reading(in_text, "text") if in_text else _NO_VERSION
 
-    def _reading(self, chosen: list[_Candidate], source: Source) -> Reading:
+    def _reading(self, chosen: list[Candidate], source: Source) -> Reading:
         rank, clue, match = chosen[0]
         versions = dict.fromkeys(self._names.name(each.match.numbers) for each in chosen)
         heading = (clue.key or clue.heading).partition(" (")[0] if rank >= Rank.LEARNED else ""
         return Reading(tuple(versions), match.prerelease, source, "" if heading.startswith(HIDDEN) else heading)
 
-    def _read_clues(self, clues: Sequence[str]) -> tuple[list[_Candidate], list[_Candidate]]:
+    def _read_clues(self, clues: Sequence[str]) -> tuple[list[Candidate], list[Candidate]]:
         """What its fields give, and what its text gives."""
         if not clues:
             return [], []
         matched = [(clue, self._known.match(clue.numbers, clue.build)) for clue in filter(None, map(parse_clue, clues))]
-        candidates = [_Candidate(self._ranker.rank(clue, match), clue, match) for clue, match in matched]
-        in_fields = _clearest([each for each in candidates if Mark.FIELD in each.clue.marks and _is_found_in(each)])
-        in_text = _clearest([each for each in candidates if Mark.FIELD not in each.clue.marks])
+        candidates = [Candidate(self._ranker.rank(clue, match), clue, match) for clue, match in matched]
+        fields = [each for each in candidates if Mark.FIELD in each.clue.marks and _is_found_in(each)]
+        text = [each for each in candidates if Mark.FIELD not in each.clue.marks]
+        in_fields, in_text = clearest(fields, self._product) if fields else [], clearest(text, self._product)
         self._learn(candidates, in_fields or in_text)
-        return in_fields, in_text
+        if len(candidates) == 1 or not (in_fields or in_text):
+            return in_fields, in_text
+        return self._refined(in_fields, text), self._refined(in_text, text)
 
-    def _read_labels(self, labels: Sequence[str], in_text: list[_Candidate]) -> list[_Candidate]:
+    def _refined(self, chosen: list[Candidate], text: list[Candidate]) -> list[Candidate]:
+        return [
+            refined(each, text, self._product) if not each.clue.build and self._is_partial(each.clue.numbers) else each
+            for each in chosen
+        ]
+
+    def _read_labels(self, labels: Sequence[str], in_text: list[Candidate]) -> list[Candidate]:
         found = []
         for clue in filter(None, map(label_clue, labels)):
             match = self._known.match(clue.numbers, clue.build)
@@ -106,10 +111,10 @@ class _Reader:
                 for each in in_text
             )
             if is_own and match.fit and not (may_be_plan or says_less):
-                found.append(_Candidate(Rank.ASKED, clue, match))
+                found.append(Candidate(Rank.ASKED, clue, match))
         return found
 
-    def _learn(self, candidates: list[_Candidate], chosen: list[_Candidate]) -> None:
+    def _learn(self, candidates: list[Candidate], chosen: list[Candidate]) -> None:
         """A number fits if it agrees with the bug's clear answer or, where there is none, is a current version."""
         clear = {each.match.numbers for each in chosen if each.rank >= Rank.ASKED}
         fits: dict[Origin, bool] = {}
@@ -127,29 +132,9 @@ class _Reader:
             self._known.witness(answers[0].clue.numbers, answers[0].clue.build)
 
 
-def _is_found_in(field: _Candidate) -> bool:
+def _is_found_in(field: Candidate) -> bool:
     """A field called "Release" more often says where the fix is to go."""
     rank, clue, match = field
     if not clue.heading:  # GitHub has not always sent the name
         return not match.prerelease or bool(clue.build)
     return rank >= Rank.LEARNED and clue.heading.casefold() != "release"
-
-
-def _clearest(candidates: list[_Candidate]) -> list[_Candidate]:
-    """The best of them, and those that are listed with it."""
-    usable = [each for each in candidates if each.rank and each.match.fit]
-    if not usable:
-        return []
-    rank = max(each.rank for each in usable)
-    rivals = [each for each in usable if each.rank == rank]
-    # `git describe` names the last tag, which can be far behind a version given with it.
-    plain = [each for each in rivals if each.clue.build not in (Build.AFTER_TAG, Build.AFTER_CANDIDATE)]
-    rivals = [each for each in plain if Mark.JOINED not in each.clue.marks] or rivals
-    # In a story, the older versions are mostly those that it is compared with.
-    first = rivals[0] if rank >= Rank.LEARNED else max(rivals, key=lambda each: each.match.numbers)
-    chosen = [first]
-    for each in candidates[candidates.index(first) + 1 :]:
-        if Mark.JOINED not in each.clue.marks or each.rank != rank or not each.match.fit:
-            break
-        chosen.append(each)
-    return chosen

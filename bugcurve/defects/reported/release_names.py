@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 
 from bugcurve.defects.reported.product import spellings
 from bugcurve.defects.versions import Version, parse_version
@@ -10,6 +11,7 @@ from bugcurve.records import Release
 
 Numbers = tuple[int, ...]
 
+_LATEST_FIRST_PATCH = 3  # a line that is listed only from a later patch has lost its start
 _FINAL_SUFFIXES = {"stable", "lts"}
 _UNDERSCORES = re.compile(r"(?<=\d)_(?=\d)")
 _ASIDE = re.compile(r" (?:[(\[].*|[-–:] .*|milestone|release)$", re.IGNORECASE)
@@ -36,6 +38,7 @@ class ReleaseNames:
         shipped = [numbers for numbers, release in self.releases.items() if release.released] or [*self.releases]
         newest = max(shipped, key=lambda numbers: (not any(numbers[2:]), numbers), default=None)
         self._model = parse_version(self.releases[newest].name) if newest else None
+        self._first_of_line = _late_starts(numbers for numbers, release in self.releases.items() if release.released)
 
     def name(self, numbers: Numbers) -> str:
         """As it is listed, or else as its tag is likely to be, so that it keeps its name when it ships."""
@@ -47,12 +50,28 @@ class ReleaseNames:
             numbers = numbers[:-1]
         return f"{model.prefix}{'.'.join(map(str, numbers))}{model.suffix}"
 
+    def is_partial(self, stated: Numbers) -> bool:
+        """Whether it has fewer parts than its release's name: 1.2 where the tag is 1.2.0, but not where it is 1.2."""
+        version = _final_version(self.name(padded(stated))) if len(stated) < 3 else None
+        return version is not None and len(stated) < len(version.numbers)
+
     def numbers_in(self, title: str) -> Numbers | None:
-        """The version of the project that a milestone's title is, if any."""
+        """The version of the project that a milestone's title or a reading stands for, if any."""
         version = _final_version(_ASIDE.sub("", title.strip()))
         if version and len(version.numbers) > 1 and _product(version) in self._own | self.products:
-            return padded(version.numbers)
+            numbers = padded(version.numbers)
+            return self._first_of_line.get(numbers, numbers)
         return None
+
+
+def _late_starts(shipped: Iterable[Numbers]) -> dict[Numbers, Numbers]:
+    """From 5.3.0 to 5.3.2, where that was the first of 5.3 to ship. The line before shows that the list is whole."""
+    firsts = {numbers[:2]: numbers for numbers in sorted(shipped, reverse=True)}.values()
+    return {
+        (*first[:2], 0): first
+        for first, before in pairwise(firsts)
+        if first[2] and max(first[2], before[2]) <= _LATEST_FIRST_PATCH
+    }
 
 
 def _final_version(name: str) -> Version | None:

@@ -34,7 +34,7 @@ QUESTION_FILLER = word_set(
     experienced reproduce reproduces seeing noticed detected first present appears appear broken failing
     software product project program application app package library lib tool core server binary command below
     environment system platform setup other relevant applicable known possible required optional string id
-    affects exactly specific source following result get got were any all these regression"""
+    affects exactly specific source following result get got were any all these regression verbose"""
 )
 FOUND_WORDS = word_set("affects affected affect found reported seen")
 ENVIRONMENT_WORDS = word_set("environment env setup system info information configuration about diagnostics doctor")
@@ -53,6 +53,9 @@ ENVIRONMENT = word_set(
     terminal term shell bash zsh fish powershell tmux iterm docker kubernetes helm database postgres postgresql mysql
     plugin plugins extension extensions addon theme dependency protocol api schema format http tls xml"""
 )
+_WORK_WORDS = word_set("work works worked working")
+_OPENING_WORDS = word_set("did does has have was is when last previously worked working")
+_PAST_WORDS = word_set("before previous previously earlier past ever last older prior used")
 
 _WORD = re.compile(r"[^\W\d_][^\W_]*")
 _ASCII_WORD = re.compile(r"[a-z][a-z0-9]*")  # the same, and twice as fast
@@ -70,6 +73,16 @@ def asks_for_version(label: str) -> bool:
     if named - {"build", "release", "releases"}:
         return True
     return bool(named) and (words[-1] in FILLER or words[0] in ("what", "which"))
+
+
+def asks_if_it_worked(label: str) -> bool:
+    """As "Did this work before?" and "Is this a regression?" do. Their answers mostly name the version that worked."""
+    if "ork" not in label and "egression" not in label:  # most text, and this is much faster than splitting it
+        return False
+    words = words_in(label.partition("?")[0])
+    if not _WORK_WORDS.isdisjoint(words) and not _PAST_WORDS.isdisjoint(words):
+        return words[0] in _OPENING_WORDS
+    return words[-1:] == ["regression"] and ("?" in label or words[0] == "is") and not asks_for_version(label)
 
 
 @lru_cache(maxsize=8192)
