@@ -28,7 +28,8 @@ class IssueStates:
     def issue_numbers(self) -> Days:
         """Equal for the states of one issue."""
         is_last = self.until == NEVER
-        return np.cumsum(is_last, dtype=np.int64) - is_last
+        numbers: Days = np.cumsum(is_last, dtype=np.int64) - is_last
+        return numbers
 
 
 def issue_states(
