@@ -18,6 +18,7 @@ _OPTIONS: dict[str, Any] = {
         list[str] | None,
         typer.Option(metavar="NAME=DATE", help="Export: the day of a release, in place of its estimate; repeatable."),
     ],
+    "observed_until": Annotated[str | None, typer.Option(metavar="DATE", help="Export: the last day that it covers.")],
     "kind": Annotated[
         Literal["per-interval", "cumulative", "gaps"] | None, typer.Option(help="Counts: what the numbers are.")
     ],
@@ -37,7 +38,16 @@ _OPTIONS: dict[str, Any] = {
     ],
 }
 FOR_COUNTS = ("kind", "column", "date_format", "decimal", "encoding", "sheet", "skip_bad_rows")
-FOR_EXPORTS = ("releases", "release_date", "column", "date_format", "encoding", "sheet", "skip_bad_rows")
+FOR_EXPORTS = (
+    "releases",
+    "release_date",
+    "observed_until",
+    "column",
+    "date_format",
+    "encoding",
+    "sheet",
+    "skip_bad_rows",
+)
 
 
 @dataclass(frozen=True)

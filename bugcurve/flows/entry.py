@@ -68,7 +68,7 @@ def serve(config: str | Path | None = None, progress: Progress = silent, listen:
     """Run every project on its schedule until SIGINT or SIGTERM. `listen` is a HOST:PORT for the report and metrics."""
     log = timed(progress)
     with _stop_requests(log) as stop, ExitStack() as stack:
-        from bugcurve.flows.serve.live_config import ServedConfig
+        from bugcurve.flows.serving.live_config import ServedConfig
 
         loaded = _with_projects(config)
         loaded.require_sound(loaded.names)
@@ -84,7 +84,7 @@ def serve(config: str | Path | None = None, progress: Progress = silent, listen:
             server = stack.enter_context(lasting_server(home))
         if server and not stop.is_set():
             stack.enter_context(connected_to(server))
-            from bugcurve.flows.serve.loop import serve_schedules
+            from bugcurve.flows.serving.loop import serve_schedules
 
             log(f"Prefect is at {shown(server.url).rstrip('/').removesuffix('/api')}")
             if server.password_file:

@@ -159,3 +159,8 @@ def test_a_line_that_has_not_shipped_is_planned_for_its_first_finals_day():
     releases = [coming("2.0.0-rc1", "2020-05-01"), coming("2.0.0", "2020-06-01"), coming("2.0.1", "2020-07-01")]
     project = view([bug("2020-04-01", affects=["2.0.0"])], releases, "2020-04-01", group_patches=True)
     assert project.release("2.0.x").planned_for == day("2020-06-01")
+
+
+def test_a_tag_prefix_that_was_given_up_years_ago_is_no_second_product():
+    tags = [shipped("app-1.0.0", "2015-01-01"), shipped("v2.0.0", "2020-02-01")]
+    assert project_warnings(view([bug("2020-03-01")], tags, "2020-04-01", GITHUB)) == []

@@ -77,3 +77,8 @@ def test_a_change_in_the_stated_share_needs_twenty_bugs_on_each_side(since, expe
 
 def test_a_project_that_is_not_counted_by_window_gets_no_hint_about_its_form():
     assert codes(view([report("0.11.1", affects=["v0.11.1"]) for _ in range(20)], TAGS, TODAY)) == []
+
+
+def test_a_change_in_the_stated_share_that_could_come_by_chance_is_not_pointed_out():
+    before, since = [report("-", 380), report("0.11.1", 380)] * 10, [report("-"), *[report("0.11.1")] * 4] * 4
+    assert codes(counted(before + since)) == []

@@ -12,8 +12,8 @@ import pytest
 from bugcurve import RunError
 from bugcurve.config import load_config
 from bugcurve.flows.environment import prefect_environment
-from bugcurve.flows.serve.live_config import ServedConfig
 from bugcurve.flows.server import Server, connected_to, running_server
+from bugcurve.flows.serving.live_config import ServedConfig
 from bugcurve.storage.runs import runs
 from tests.fakes import FakeJiraServer
 from tests.flows.api import Api
@@ -91,7 +91,7 @@ def test_when_its_server_dies_it_ends_with_an_error_and_the_night_counts_as_fail
     config = write_config(tmp_path, {"app": exported(tmp_path) | {"schedule": YEARLY}})
     server = Server(api.url, api.password, has_died=lambda: True)
     with closing(ServedConfig(load_config(config))) as served, prefect_environment(config), connected_to(server):
-        from bugcurve.flows.serve.loop import serve_schedules
+        from bugcurve.flows.serving.loop import serve_schedules
 
         with pytest.raises(RunError, match="server died"):
             serve_schedules(served, server, print, Event())

@@ -104,7 +104,8 @@ def test_it_works_from_a_web_server_on_a_dark_phone(served_demo, visit):
     assert fits(page)
     page.get_by_role("link", name="3.0.0").click()
     expect(chart(page, "found").locator(".js-line").last).to_have_css("stroke", "rgb(130, 171, 255)")
-    expect(page.locator("#checks tr")).to_have_count(4)
+    expect(page.locator("#checks tr")).to_have_count(6)
+    assert chart(page, "plan").evaluate("node => node.data[0].y.at(-1)") == 70  # the issues planned for it
     assert fits(page)
     for link in page.locator("a[href]").evaluate_all("links => links.map(link => link.href)"):
         assert page.request.get(link).ok, link

@@ -86,7 +86,7 @@ def blockers_check(view: ProjectView, release: ReleaseView, settings: ReadinessS
     summary = f"{counted(blocking, 'blocker')} open" + (f"; the limit is {allowed:,}" if allowed else "")
     if deferred := len(release.deferred):
         summary += f", not counting {deferred:,} deferred to a later version"
-    if not view.bugs.blocker.any():
+    if not view.marks_blockers:
         summary = (
             "the blocker check saw nothing: no bug here has ever been marked as a blocker. "
             "Set blocker_priorities or blocker_labels to what this project uses"

@@ -24,7 +24,7 @@ class Reasons:
     def __init__(self, view: ProjectView, release: ReleaseView, findings: Findings, trend: Trend) -> None:
         self._view, self._release, self._findings, self._trend = view, release, findings, trend
         self._checks = {check.name: check for check in _in_order(findings.checks)}
-        self._marks_blockers = bool(view.bugs.blocker.any())
+        self._marks_blockers = view.marks_blockers
         self._lately = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
         self._recent = f"{counted(self._lately, 'bug')} in {'its' if release.stage == 'superseded' else 'the'} last "
         self._recent += f"{MONTH} days"

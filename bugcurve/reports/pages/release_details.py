@@ -60,7 +60,7 @@ def release_details(view: ProjectView, name: str) -> ReleaseDetails:
     return ReleaseDetails(
         shipments=shipments[:_MOST_MARKERS],
         earlier=_earlier(view, release),
-        marks_blockers=bool(view.bugs.blocker.any()),
+        marks_blockers=view.marks_blockers,
         has_history=view.has_history,
         burn_up=None if release.plan is None else burn_up(release.plan, view.day.toordinal()),
         newest_bugs=bugs_of(view, release.bugs[-_NEWEST_BUGS:])[::-1],

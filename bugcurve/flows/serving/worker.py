@@ -33,7 +33,7 @@ class Worker:
         self.job: Job | None = None
         self.is_ready = False
         self.since = time.monotonic()  # of its last job's start or end
-        command = [sys.executable, "-P", "-m", "bugcurve.flows.serve.worker_process"]
+        command = [sys.executable, "-P", "-m", "bugcurve.flows.serving.worker_process"]
         # In a session of its own, so that Ctrl-C reaches only `serve`. It ends when its input closes.
         self._process = Popen(
             command, stdin=PIPE, stdout=PIPE, env=os.environ | server.client_settings, start_new_session=True

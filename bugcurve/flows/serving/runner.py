@@ -22,8 +22,8 @@ from bugcurve.config import Config
 from bugcurve.errors import RunError
 from bugcurve.flows.deployments import Deployments
 from bugcurve.flows.flow_runs import name_run, retry_run, set_state
-from bugcurve.flows.serve.worker import Job, Worker
 from bugcurve.flows.server import Server
+from bugcurve.flows.serving.worker import Job, Worker
 
 # Most runs take less, so one worker does a night's work unless a slow one holds it up.
 _SECONDS_BEFORE_ANOTHER_WORKER = 10

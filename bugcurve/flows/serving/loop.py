@@ -16,10 +16,10 @@ from bugcurve.common.progress import Progress
 from bugcurve.errors import BugcurveError, RunError
 from bugcurve.flows.deployments import register, start_due_runs
 from bugcurve.flows.flow_runs import end_leftover_tasks, name_scheduled_runs, set_state, unfinished_runs
-from bugcurve.flows.serve.live_config import ServedConfig
-from bugcurve.flows.serve.runner import Runner
-from bugcurve.flows.serve.worker import Job
 from bugcurve.flows.server import Server
+from bugcurve.flows.serving.live_config import ServedConfig
+from bugcurve.flows.serving.runner import Runner
+from bugcurve.flows.serving.worker import Job
 from bugcurve.steps.republish import Republisher
 from bugcurve.steps.schedule import is_due
 from bugcurve.storage import runs
