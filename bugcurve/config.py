@@ -5,7 +5,7 @@ import shutil
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +15,8 @@ from pydantic import Field, ValidationError, field_validator
 
 from bugcurve.common.settings import ConfigPath, Name, Settings
 from bugcurve.connectors import SOURCES, SourceSettings, settings_class
-from bugcurve.connectors.live import LiveSettings, note_shared_tokens
+from bugcurve.connectors.groups import grouped
+from bugcurve.connectors.live import Group
 from bugcurve.defects import CountingRules
 from bugcurve.errors import InputError, did_you_mean
 from bugcurve.forecast.settings import ReadinessSettings
@@ -92,6 +93,7 @@ class Config:
     output: Path
     projects: Mapping[str, ProjectConfig]
     broken: Mapping[str, BrokenProject] = field(default_factory=dict)
+    groups: Collection[Group] = field(default=(), compare=False, repr=False)  # of projects that may share a token
 
     @property
     def names(self) -> list[str]:
@@ -200,44 +202,15 @@ def _parse(text: str, path: Path) -> Config:
             projects[name] = _project(name, for_all | table, path)
         except InputError as error:
             broken[name] = _broken(error, table)
-    projects = _with_tokens_guarded(projects, {name: tables[name] for name in broken}, path)
+    sources = {name: each.source for name, each in projects.items()}
     return Config(
         path=path,
         database=os.environ.get("BUGCURVE_DATABASE") or locations.database,
         output=path.parent / locations.output,
         projects=projects,
         broken=broken,
+        groups=grouped(sources, {name: (tables[name], each.error) for name, each in broken.items()}),
     )
-
-
-def _with_tokens_guarded(
-    projects: dict[str, ProjectConfig], broken: dict[str, dict[str, Any]], path: Path
-) -> dict[str, ProjectConfig]:
-    """A broken project still counts as a user of the default token, or a typo would send it to another's server."""
-    sources, unreadable = {}, []
-    for name, table in broken.items():
-        try:
-            sources[name] = _validated(_source_class(name, table, path), table, path, "")
-        except InputError:
-            unreadable.append(table)
-    guarded = {
-        name: replace(each, source=each.source.model_copy(update={"token_env": ""}))
-        if any(_may_own_token(table, each.source) for table in unreadable)
-        else each
-        for name, each in projects.items()
-    }
-    note_shared_tokens(sources | {name: each.source for name, each in guarded.items()})
-    return guarded
-
-
-def _may_own_token(table: dict[str, Any], source: SourceSettings) -> bool:
-    """Whether the default token that `source` would send may be meant for the server of this unreadable table."""
-    if not isinstance(source, LiveSettings) or source.token_env is not None or source.is_home_of_default_token:
-        return False
-    if table.get("token_env", source.default_token_env) != source.default_token_env or source.realm in str(table):
-        return False
-    kind = table.get("source")
-    return kind == source.source or (str(kind) not in SOURCES and ("://" in str(table) or "repo" in table))
 
 
 def _broken(error: InputError, table: dict[str, Any]) -> BrokenProject:

@@ -96,3 +96,4 @@ class SourceFacts:
     translations: tuple[tuple[str, str], ...] = ()  # a translated type, priority or resolution, and its English
     warnings: tuple[DataWarning, ...] = ()
     last_day_is_assumed: bool = False  # observed_until was not given, so the file may go on after it
+    logged_in: bool | None = None  # whether any counted issue was read with a token; None if that is not on record

@@ -1,8 +1,8 @@
 """The shape that every source has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, ClassVar
 from urllib.parse import SplitResult
@@ -23,6 +23,7 @@ class Page:
     issues: Sequence[Issue]
     cursor: Cursor
     total: int | None = None  # the size of the whole scan, if known, for progress
+    lacks_changes: bool = False  # some that were asked for did not come, so the stored ones are to be kept
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class SyncContext:
     wants_milestones: bool = False  # whether open milestones are the project's coming releases
     named_fields: tuple[str, ...] = ()  # of type, priority and resolution, those whose values the config names
     can_wait: bool = False  # whether the work may go on another night, and so should leave requests for others
+    # By the identity of each project that has been synced: whether it was with a token, if that is on record.
+    earlier_logins: Mapping[str, bool | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

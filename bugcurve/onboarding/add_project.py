@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -11,14 +12,16 @@ from typing import Any
 import tomlkit
 
 from bugcurve.common.progress import silent
-from bugcurve.config import ProjectConfig, parse_config, read_config_text, write_config_text
+from bugcurve.config import Config, ProjectConfig, parse_config, read_config_text, write_config_text
 from bugcurve.connectors import SyncContext
 from bugcurve.connectors.addresses import project_from_url
-from bugcurve.connectors.live.tokens import choose_token
+from bugcurve.connectors.live.tokens import choices_on_adding
 from bugcurve.defects import ProjectData, project_warnings
-from bugcurve.errors import InputError
+from bugcurve.errors import BugcurveError, InputError
 from bugcurve.onboarding.attribution import Choice, choose_for_issues, choose_for_tracker
 from bugcurve.records import DataWarning, Issue, Release, Result, SourceFacts
+from bugcurve.steps.sync.logins import earlier_logins
+from bugcurve.storage import Database
 
 _FILE_NAME = re.compile(r"(?!\w+://|git@).*\.(csv|tsv|txt|xlsx?|ods|json|jsonl|xml|dat)", re.IGNORECASE)
 _FOUND_BESIDE = ("releases", "changes")
@@ -62,7 +65,8 @@ def add_project(path: Path, sources: Sequence[str], name: str | None, settings: 
         suggested, table = _project_from_files(sources, settings, path.parent)
     name = name or suggested
     text = read_config_text(path) if path.exists() else ""
-    others = parse_config(text, path).projects
+    config = parse_config(text, path)
+    others = config.projects
     document = tomlkit.parse(text)
     if name in others:
         table = _updated(document["projects"][name], table, settings)
@@ -76,8 +80,10 @@ def add_project(path: Path, sources: Sequence[str], name: str | None, settings: 
 
     project = with_table()
     findings = []
-    if name not in others and (token := choose_token(project.source, [other.source for other in others.values()])):
-        table["token_env"], findings = token.token_env, [token.reason]
+    if name not in others and project.source.live and config.groups:
+        for token in choices_on_adding(name, project.source, _earlier_logins(config)):
+            (table if token.project == name else document["projects"][token.project])["token_env"] = token.token_env
+            findings.append(token.reason)
         project = with_table()
     export = None if project.source.live else _read(project)
     choice = (
@@ -90,6 +96,13 @@ def add_project(path: Path, sources: Sequence[str], name: str | None, settings: 
     if document.as_string() != text:
         write_config_text(path, document.as_string())
     return NewProject(name, path, table, contents, [*findings, *choice.findings])
+
+
+def _earlier_logins(config: Config) -> dict[str, bool | None]:
+    """A project can be added even if the database is out of reach."""
+    with suppress(BugcurveError), closing(Database(config.database, config.path.parent)) as database:
+        return earlier_logins(database)
+    return {}
 
 
 def _updated(stored: Any, table: dict[str, Any], given: Collection[str]) -> dict[str, Any]:

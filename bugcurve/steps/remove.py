@@ -1,10 +1,14 @@
 """Take a project out of the config, the database and the report."""
 
+from typing import Any
+
 import tomlkit
 
 from bugcurve.common.progress import Progress, silent
 from bugcurve.config import Config, load_config_leniently, read_config_text, write_config_text
+from bugcurve.connectors.live.tokens import choices_on_removing
 from bugcurve.steps.publish import publish
+from bugcurve.steps.sync.logins import earlier_logins
 from bugcurve.storage import Database
 from bugcurve.storage.locks import project_lock
 from bugcurve.storage.removal import delete_project, stored_projects
@@ -19,9 +23,18 @@ def require_known(config: Config, database: Database, name: str) -> None:
 def remove_project(config: Config, database: Database, name: str, progress: Progress = silent) -> None:
     """The config comes first: if it cannot be written nothing is lost, and once it is no new run can begin."""
     with project_lock(database, name, progress):
+        earlier = earlier_logins(database)
+        groups = load_config_leniently(config.path).groups
+        choices = [choice for group in groups for choice in choices_on_removing(name, group, earlier)]
         document = tomlkit.parse(read_config_text(config.path))
         if name in document.get("projects", {}):
-            write_config_text(config.path, _without(document, name))
+            document = tomlkit.parse(_without(document, name))
+            tables: Any = document.get("projects")
+            for choice in choices:
+                tables[choice.project]["token_env"] = choice.token_env
+            write_config_text(config.path, document.as_string())
+            for choice in choices:
+                progress(choice.reason)
         delete_project(database, name)
     if config.output.exists():
         publish(load_config_leniently(config.path), database, progress)

@@ -149,6 +149,15 @@ def issues_by_id(connection: sa.Connection, project: str, scan: int, ids: Sequen
     return {row["id"]: _issue(row) for row in connection.execute(query).mappings()}
 
 
+def changes_by_id(
+    connection: sa.Connection, project: str, scan: int, ids: Sequence[str]
+) -> dict[str, tuple[Change, ...]]:
+    """The changes that came with these issues."""
+    query = sa.select(issues.c.id, issues.c.key, issues.c.changes)
+    rows = connection.execute(query.where(_of_scan(project, scan), issues.c.id.in_([*map(storable, ids)])))
+    return {row.id: changes.from_json(row.key, row.changes) for row in rows}
+
+
 def differing_in_next_scan(connection: sa.Connection, project: str, scan: int) -> Iterator[tuple[Issue, Issue]]:
     """The issues of `scan` whose history may have gone on, each with what it is in the next."""
     lists = [sa.cast(issues.c[name], sa.Text) for name in ("labels", "affects_versions", "fix_versions")]

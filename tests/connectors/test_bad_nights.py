@@ -40,6 +40,15 @@ def test_a_full_first_page_that_claims_to_be_the_last_is_not_believed(mirror_of,
     assert mirror.sync().stored == 104
 
 
+def test_a_short_page_that_claims_to_be_githubs_last_is_not_believed(mirror_of):
+    mirror = mirror_of(FakeGitHub())
+    fill(mirror.tracker, 30)
+    for full in (False, False, True):
+        mirror.tracker.add_issue()
+        mirror.tracker.fail(lambda reply: Reply(200, reply.body[:-1]), path="/issues")
+        assert (mirror.sync(full).retired, mirror.stored()) == (0, mirror.truth())
+
+
 @every_kind
 def test_an_empty_answer_on_a_later_night_hides_no_change(mirror_of, kind):
     mirror = mirror_of(kind())

@@ -6,7 +6,7 @@ import pytest
 from bugcurve.errors import TransientError
 from tests.fakes.github_releases import FakeGitHubWithMilestones
 from tests.fakes.mirror import LONG_AGO
-from tests.fakes.server import Reply
+from tests.fakes.server import Reply, collapsed, emptied
 
 
 @pytest.fixture
@@ -16,6 +16,22 @@ def mirror(mirror_of):
 
 def days(mirror):
     return {name: release.day_in(LONG_AGO.tzinfo) for name, release in mirror.releases().items()}
+
+
+@pytest.mark.parametrize(
+    ("path", "lie"), [("/tags", emptied), ("/tags", collapsed), ("/releases", emptied), ("/milestones", emptied)]
+)
+def test_one_list_that_falls_short_in_a_full_scan_loses_no_release(mirror, path, lie):
+    mirror.tracker.add_release("v2.0.0", "2020-03-10")
+    mirror.tracker.add_release("v2.1.0", "2020-04-10", prerelease=True)
+    for patch in range(10):
+        mirror.tracker.add_tag(f"v1.0.{patch}", "2020-02-10")
+    mirror.tracker.add_milestone("3.0", due="2020-06-01")
+    mirror.sync()
+    before = days(mirror)
+    mirror.tracker.fail(lie, path=path)
+    mirror.sync(full=True)
+    assert (days(mirror), len(before)) == (before, 12)
 
 
 def test_open_milestones_are_coming_releases_named_as_their_tags_will_be(mirror):

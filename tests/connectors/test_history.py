@@ -12,7 +12,7 @@ from bugcurve.steps.sync.issues import read_old_history
 from tests.fakes import FakeGitHub, FakeJiraCloud, FakeJiraServer, Reply
 from tests.fakes.fixtures import every_kind
 from tests.fakes.mirror import LONG_AGO, fill
-from tests.fakes.server import emptied
+from tests.fakes.server import collapsed, emptied
 from tests.workspaces import synced_workspace, write_export
 
 both_jiras = pytest.mark.parametrize("kind", [FakeJiraServer, FakeJiraCloud])
@@ -175,6 +175,43 @@ def test_old_events_resume_after_a_limit_and_are_complete_only_as_deep_as_github
     tracker.advance(hours=1)
     assert read_old_history(mirror.workspace.project("app"), silent) == []
     assert (len(changes(mirror, "labels")), history_from(mirror)) == (60, day(16).date())
+
+
+@pytest.mark.parametrize(("lie", "after"), [(emptied, 0), (emptied, 1), (collapsed, 1)])
+def test_events_that_end_too_early_are_not_taken_for_all_and_can_be_read_again(mirror_of, lie, after):
+    mirror = mirror_of(FakeGitHub(page_cap=10))
+    relabel(mirror.tracker, mirror.tracker.add_issue(LONG_AGO), 35)
+    mirror.sync()
+    mirror.tracker.fail(lie, math.inf, after, "/events")
+    warnings = [warning.code for warning in read_old_history(mirror.workspace.project("app"), silent)]
+    assert (warnings, history_from(mirror) > date.min) == (["history_incomplete"] * (lie is emptied), True)
+    mirror.tracker.recover()
+    mirror.sync(history=True)
+    assert (len(changes(mirror, "labels")), history_from(mirror)) == (35, date.min)
+
+
+def test_a_night_of_empty_events_leaves_them_to_the_next(mirror_of):
+    mirror = mirror_of(FakeGitHub())
+    relabel(mirror.tracker, mirror.tracker.add_issue(LONG_AGO), 1)
+    mirror.sync(history=True)
+    before = mirror.state().events_cursor
+    mirror.tracker.fail(emptied, math.inf, path="/events")
+    assert [warning.code for warning in mirror.sync().warnings] == ["history_incomplete"]
+    assert mirror.state().events_cursor == before
+
+
+@pytest.mark.parametrize("full", [True, False])
+@pytest.mark.parametrize(("reply", "times", "path"), [(Reply(500), 5, "/search"), (Reply(403), 2, "changelog")])
+def test_changelogs_that_do_not_come_leave_the_stored_ones(mirror_of, full, reply, times, path):
+    mirror = mirror_of(FakeJiraCloud())
+    issue = mirror.tracker.add_issue(LONG_AGO, type="Task")
+    relabel(mirror.tracker, issue, 44)
+    mirror.tracker.edit(issue, updated=day(50), type="Bug")
+    mirror.sync()
+    before = mirror.issues()
+    mirror.tracker.fail(reply, times, path=path)
+    assert [warning.code for warning in mirror.sync(full).warnings] == ["history_refused"]
+    assert (mirror.issues(), mirror.bugs_on(day(49).date())) == (before, set())
 
 
 def test_events_that_cannot_be_read_do_not_fail_the_night(mirror_of):

@@ -126,7 +126,7 @@ def test_an_interrupted_first_sync_counts_nothing_and_resumes_where_it_stopped(m
         mirror.workspace.project("app").observation()
     mirror.tracker.recover()
     assert mirror.sync().stored == 1_000
-    assert len(mirror.tracker.searches) == 3 + (kind is not FakeGitHub)  # JIRA confirms the end
+    assert len(mirror.tracker.searches) == 3 + 1  # the last confirms the end
 
 
 @every_kind

@@ -88,6 +88,8 @@ class FakeGitHub(FakeTracker):
         given = request.headers.get("Authorization", "").partition(" ")[2]
         if given and given != self.token:
             return Reply(401, {"message": "Bad credentials"})
+        if request.path == f"{self.prefix}/repositories":
+            return Reply(200, [] if self.token else [{"full_name": self.repo}])  # the public ones
         match = re.fullmatch(rf"{self.prefix}/(?:repos/([^/]+/[^/]+)|repositories/(\d+))(/.*)?", request.path)
         if not match or (self.token and not given):
             return _NOT_FOUND
@@ -101,7 +103,9 @@ class FakeGitHub(FakeTracker):
     def _resource(self, path, query):
         match path.split("/")[1:]:
             case []:
-                return Reply(200, {**self.repository, "full_name": self.repo, "name": self.repo.partition("/")[2]})
+                names = {"full_name": self.repo, "name": self.repo.partition("/")[2]}
+                open_rows = sum(not issue.closed for issue in self.issues)
+                return Reply(200, {**self.repository, **names, "open_issues_count": open_rows})
             case ["issues"]:
                 return self._issues(query)
             case ["issues", "events"]:

@@ -116,6 +116,8 @@ class _FakeJira(FakeTracker):
                 )
             case ["myself"]:
                 return Reply(200, {"displayName": PERSON}) if logged_in else Reply(401, "Client must be authenticated")
+            case ["project"]:
+                return Reply(200, [{**self.project, "key": self.key}] if may_see else [])
             case ["project", key, *rest]:
                 if not may_see or key not in (self.key, self.project["id"], *self.former_keys):
                     return _error(404, f"No project could be found with key '{key}'.")

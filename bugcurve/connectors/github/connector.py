@@ -27,8 +27,8 @@ _EVENT_PAGES_WITHOUT_TOKEN = 15  # a night, out of 60 requests
 
 class GitHubConnector(Connector):
     def __init__(self, settings: LiveSettings, repo: str, context: SyncContext) -> None:
-        self._settings, withheld = with_its_token(settings, context.progress)
-        self._repo = repo
+        self._settings, withheld = with_its_token(settings, context)
+        self._repo, self._is_first = repo, settings.identity() not in context.earlier_logins
         self._repository: dict[str, Any] = {}
         self._api = GitHubApi(self._settings, context.progress)
         if context.can_wait:
@@ -45,8 +45,10 @@ class GitHubConnector(Connector):
                 raise StaleCursorError(f"{self._repo} is now the name of another repository")
             path = self._path()
             cursor = cursor or {"repository": repository["id"], "issues": None, "releases": {}}
+            # A first sync has the least requests to spare, and retires nothing.
+            issues = _Issues(self._api, path, repository.get("open_issues_count", 0) if self._is_first else None)
             try:
-                for page in Scan(_Issues(self._api, path), cursor["issues"], self._api.session).pages():
+                for page in Scan(issues, cursor["issues"], self._api.session).pages():
                     cursor = cursor | {"issues": page.cursor}
                     yield replace(page, cursor=cursor)
             except RefusalError as refusal:
@@ -63,7 +65,13 @@ class GitHubConnector(Connector):
     def facts(self) -> SourceFacts:
         product = self._repository.get("name") or self._repo.partition("/")[2]
         warnings = (*self._warnings, *self._finder.warnings)
-        return SourceFacts(names_versions=False, labels_declare_bugs=True, product=product, warnings=warnings)
+        return SourceFacts(
+            names_versions=False,
+            labels_declare_bugs=True,
+            product=product,
+            warnings=warnings,
+            logged_in=bool(self._settings.token()),
+        )
 
     def events(self, cursor: Cursor | None, old: bool) -> Iterator[EventPage]:
         with self._api.session.explaining():
@@ -112,12 +120,17 @@ class GitHubConnector(Connector):
 
 class _Issues(Listing):
     slack: ClassVar[int] = 1000  # GitHub does not say whether `since` includes its own second
-    confirms_every_end: ClassVar[bool] = False
 
-    def __init__(self, api: GitHubApi, repository_path: str) -> None:
+    def __init__(self, api: GitHubApi, repository_path: str, open_rows: int | None) -> None:
+        """Given the repository's count of `open_rows`, an end is believed once that many have come."""
         self._api = api
         self._path = f"{repository_path}/issues"
         self._size = PageSize(PAGE_SIZE)
+        self._open_rows, self._open_seen = open_rows, set[int]()
+
+    @property
+    def end_is_vouched_for(self) -> bool:
+        return self._open_rows is not None and len(self._open_seen) >= self._open_rows
 
     def read(self, since: int, hop: NextPage | None = None) -> Batch:
         second = datetime.fromtimestamp((max(since, 1) - 1) // 1000, UTC)
@@ -125,6 +138,7 @@ class _Issues(Listing):
         answer = self._api.page(
             self._path, hop, self._size, False, state="all", sort="updated", direction="asc", **window
         )
+        self._open_seen.update(row["id"] for row in answer.rows if row.get("state") == "open")
         return Batch([*map(_row, answer.rows)], answer.next_page, full=len(answer.rows) == answer.size)
 
     def newest(self, counted: bool) -> tuple[Row | None, int | None]:

@@ -11,6 +11,7 @@ from bugcurve.connectors.github.api import PAGE_SIZE, GitHubApi, NextPage
 from bugcurve.connectors.live.page_size import PageSize
 from bugcurve.connectors.live.session import RefusalError
 from bugcurve.connectors.timestamps import parse_timestamp
+from bugcurve.errors import TransientError
 from bugcurve.records import Change, ChangedField
 
 _OVERLAP = timedelta(minutes=5)
@@ -51,7 +52,7 @@ class EventReader:
             times = (cursor["since"], progress["since"])
             cursor = cursor | progress | {"since": min(times, key=parse_timestamp) if all(times) else None, "any": True}
             yield EventPage(events, cursor)
-        yield EventPage((), cursor | {"done": True} | ({} if cursor["any"] else {"since": None}))
+        yield EventPage((), cursor | {"done": True})
 
     def _pages(self, following: NextPage | None, expected: bool) -> Iterator[tuple[list[Event], Cursor]]:
         """Each with how far back the reading has come."""
@@ -66,6 +67,8 @@ class EventReader:
                 if refusal.status != 422 or following is None:
                     raise
                 answer = None  # as deep as GitHub goes
+            if answer and not answer.rows and (expected or following):
+                raise TransientError(f"{self._api.session.host} listed no events where some were expected.")
             if answer is None or not answer.rows:
                 if oldest:
                     yield [], {"since": oldest, "older": None, "done": True}

@@ -35,18 +35,16 @@ class ReleaseFinder:
 
     def search(self, path: str, known: Cursor) -> Iterator[Cursor]:
         """Fills `releases` and `warnings`. Yields what is worth knowing next time, whenever that has grown."""
-        published = self._listed(f"{path}/releases", known.get("published"), _release_fields)
-        try:
-            tags = self._listed(f"{path}/tags", known.get("tags"), _name_and_commit)
-        except RefusalError as refusal:
-            if refusal.status not in (404, 409) or (known.get("tags") or {}).get("rows"):
-                raise
-            tags = {"rows": [], "length": None}  # a repository used only for its issues may hold no commit
+        stored = {release.name for release in self._context.stored_releases if release.released}
+        # A full scan knows nothing of the last lists but what was stored from them.
+        expected = bool(known["published"]["rows"] if known else stored)
+        published = self._listed(f"{path}/releases", known.get("published"), _release_fields, expected)
+        announced = {row["tag_name"] for row in published["rows"]}
+        tags = self._tags(f"{path}/tags", known.get("tags"), stored - announced)
         dates = dict(known.get("dates", {}))
         failed = [*known.get("failed", ())]  # commits that could not be dated, longest ago first
         known = {"published": published, "tags": tags, "dates": dates, "failed": failed}
         yield known
-        announced = {row["tag_name"] for row in published["rows"]}
         bare = {name: commit for name, commit in tags["rows"] if name not in announced}
         chosen = {name: commit for name, commit in bare.items() if _is_version(name) and self._context.selects(name)}
         for release in self._context.stored_releases:
@@ -77,6 +75,19 @@ class ReleaseFinder:
             shipped = {*bare, *(release.name for release in self.releases)}
             self.releases += coming_releases(self._open_milestones(path), shipped, path.rpartition("/")[2])
 
+    def _tags(self, path: str, known: Cursor | None, stored: set[str]) -> Cursor:
+        """A list that lacks any of the `stored` tags is confirmed, unless it is as long as GitHub says."""
+        had_some = bool(known and known["rows"])
+        try:
+            return self._api.session.confirmed(
+                lambda: self._listed(path, known, _name_and_commit, had_some and not stored),
+                lambda tags: len(tags["rows"]) != tags["length"] and bool(stored - dict(tags["rows"]).keys()),
+            )
+        except RefusalError as refusal:
+            if refusal.status not in (404, 409) or had_some or stored:
+                raise
+            return {"rows": [], "length": None}  # a repository used only for its issues may hold no commit
+
     def _commit_date(self, path: str) -> str | None:
         """None for a tag of something other than a commit, or of a commit too large for GitHub to show."""
         try:
@@ -102,10 +113,10 @@ class ReleaseFinder:
                 self.warnings.append(DataWarning("no_milestones", f"{message} Check that the token may read them."))
             return []
 
-    def _listed(self, path: str, known: Cursor | None, keep: Callable[[dict[str, Any]], Any]) -> Cursor:
+    def _listed(self, path: str, known: Cursor | None, keep: Callable[[dict[str, Any]], Any], expected: bool) -> Cursor:
         """The whole list. It has no `since`, so a long one is reused while its first page and its length stay."""
         size = PageSize(PAGE_SIZE)
-        answer = self._api.page(path, None, size, bool(known and known["rows"]))
+        answer = self._api.page(path, None, size, expected)
         rows = [*map(keep, answer.rows)]
         length = self._api.get(path, per_page=1).last_page if answer.next else None
         if answer.next and known and known["length"] == length and known["rows"][: len(rows)] == rows:

@@ -51,6 +51,10 @@ class GitHubSettings(LiveSettings):
         return f"{self.api_url}/repos/{self.repo}"
 
     @property
+    def projects_url(self) -> str:
+        return f"{self.api_url}/repositories"
+
+    @property
     def is_home_of_default_token(self) -> bool:
         return self.api_url == _PUBLIC_API
 

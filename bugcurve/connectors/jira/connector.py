@@ -24,7 +24,7 @@ _RATE_LIMIT_PAUSE = 2
 
 class JiraConnector(Connector):
     def __init__(self, settings: LiveSettings, key: str, context: SyncContext) -> None:
-        self._settings, withheld = with_its_token(settings, context.progress)
+        self._settings, withheld = with_its_token(settings, context)
         self._key, self._context = key, context
         self._session = TrackerSession(settings.server, self._settings, context.progress, _RATE_LIMIT_PAUSE)
         self._warnings = [*withheld, *self._session.warnings()]
@@ -50,6 +50,7 @@ class JiraConnector(Connector):
             history_from=date.min if self._cursor["whole_history"] else None,
             translations=tuple((own, english) for own, english in self._cursor["language"]["translations"] or ()),
             warnings=tuple(self._warnings),
+            logged_in=bool(self._settings.token()),
         )
 
     def close(self) -> None:
@@ -79,7 +80,7 @@ class JiraConnector(Connector):
         for page in Scan(search, cursor["issues"], self._session).pages():
             whole = changelogs.whole and cursor.get("whole_history", False)
             self._cursor = known | {"issues": page.cursor, "whole_history": whole}
-            yield replace(page, cursor=self._cursor)
+            yield replace(page, cursor=self._cursor, lacks_changes=self._settings.history and not changelogs.whole)
         if changelogs.refusal:
             message = (
                 f"{self._session.host} does not give every changelog ({changelogs.refusal}), so past days are known "

@@ -44,6 +44,10 @@ class JiraSettings(LiveSettings):
         return f"{self.url}/rest/api/2/project/{quote(self.key, safe='')}"
 
     @property
+    def projects_url(self) -> str:
+        return f"{self.url}/rest/api/2/project"
+
+    @property
     def realm(self) -> str:
         # An Atlassian token belongs to an account, which may use many sites.
         return "JIRA Cloud" if cloud.is_site(self.url) or self.url.startswith(f"{cloud.GATEWAY}/") else super().realm

@@ -37,7 +37,11 @@ class Batch:
 
 class Listing(ABC):
     slack: ClassVar[int] = 0  # how much earlier than `since` the rows asked for can be
-    confirms_every_end: ClassVar[bool] = True  # if not, to spare requests, only an end that looks wrong
+
+    @property
+    def end_is_vouched_for(self) -> bool:
+        """If so, to spare requests, only an end that looks wrong is confirmed."""
+        return False
 
     @abstractmethod
     def read(self, since: int, hop: Any = None) -> Batch:

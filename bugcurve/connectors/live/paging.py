@@ -138,7 +138,7 @@ class _End:
     def _needs_confirming(self, page_size: int) -> bool:
         brought_nothing = {row.id for row in self._last} <= {row.id for row in self._before_last}
         was_full = self._was_full or 0 < page_size <= len(self._last)
-        return self._listing.confirms_every_end or brought_nothing or was_full
+        return not self._listing.end_is_vouched_for or brought_nothing or was_full
 
     def _has_reached(self, newest: Row) -> bool:
         if any(row.id == newest.id and row.updated >= newest.updated for row in (*self._last, *self._before_last)):

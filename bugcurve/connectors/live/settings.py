@@ -3,10 +3,9 @@
 import os
 import re
 from abc import ABC
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, PrivateAttr, field_validator
@@ -45,11 +44,18 @@ def secret(variable: str) -> str:
 
 
 @dataclass
-class _Group:
-    """The projects of one kind in a config."""
+class Group:
+    """The projects of one kind in a config, by name."""
 
-    members: list["LiveSettings"] = field(default_factory=list, compare=False, repr=False)
-    logins_needed: dict[str, bool] = field(default_factory=dict, compare=False)
+    variable: str = field(default="", compare=False)  # that holds their default token
+    members: dict[str, "LiveSettings"] = field(default_factory=dict, compare=False, repr=False)
+    mistakes: dict[str, str] = field(default_factory=dict, compare=False)  # of broken tables that may use the token
+    unreadable: list[str] = field(default_factory=list, compare=False)  # those of them whose server is unknown
+    answers: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)  # to requests without a token
+
+    @property
+    def users(self) -> dict[str, "LiveSettings"]:
+        return {name: each for name, each in self.members.items() if each.may_use_default_token}
 
 
 class LiveSettings(SourceSettings, ABC):
@@ -67,7 +73,7 @@ class LiveSettings(SourceSettings, ABC):
     max_wait_seconds: float = Field(default=900, ge=0, le=86_400)
     """The most that one request may wait, in all, for rate limits and retries."""
 
-    _group: _Group = PrivateAttr(default_factory=_Group)
+    _group: Group = PrivateAttr(default_factory=Group)
 
     @field_validator("token_env")
     @classmethod
@@ -92,6 +98,11 @@ class LiveSettings(SourceSettings, ABC):
         return self.server
 
     @property
+    def projects_url(self) -> str:
+        """An address that lists the projects which the caller may see."""
+        return self.server
+
+    @property
     def realm(self) -> str:
         """The name of what one token is good for: the server, or a family of them."""
         address = urlsplit(self.server)
@@ -105,19 +116,24 @@ class LiveSettings(SourceSettings, ABC):
     @property
     def neighbours(self) -> list["LiveSettings"]:
         """The config's other projects of this kind."""
-        return [other for other in self._group.members if other.identity() != self.identity()]
+        return [other for other in self._group.members.values() if other.identity() != self.identity()]
 
     @property
-    def logins_needed(self) -> dict[str, bool]:
-        """What has been found out about this project and its neighbours, by `project_url`."""
-        return self._group.logins_needed
+    def group(self) -> Group:
+        return self._group
+
+    def join(self, group: Group, name: str) -> None:
+        self._group, group.members[name] = group, self
+
+    @property
+    def may_use_default_token(self) -> bool:
+        return self.token_env in (None, self.default_token_env)
 
     @property
     def token_is_contested(self) -> bool:
-        """Whether it would use the default variable, which a project on another server uses too."""
-        return self.token_env is None and any(
-            other.realm != self.realm and other.token_env in (None, self.default_token_env) for other in self.neighbours
-        )
+        """Whether it would use the default variable, which a project on another server may use too."""
+        rivals = self.group.unreadable or any(other.realm != self.realm for other in self.group.users.values())
+        return self.token_env is None and bool(rivals)
 
     @property
     def token_variable(self) -> str:
@@ -140,12 +156,3 @@ class LiveSettings(SourceSettings, ABC):
         if self.token_env == "":
             return f"if it is private, set {self.token_variable} or a variable of its own, and name that in token_env"
         return f"if it is private, set {self.token_variable}"
-
-
-def note_shared_tokens(sources: Mapping[str, SourceSettings]) -> None:
-    """Tells each live project of a config about the others of its kind, with which it may share a token."""
-    groups: dict[str, _Group] = {}
-    for source in sources.values():
-        if isinstance(source, LiveSettings):
-            source._group = groups.setdefault(source.source, _Group())
-            source._group.members.append(source)

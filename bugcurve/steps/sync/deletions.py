@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from shlex import quote
 
-from bugcurve.records import DataWarning, Release
+from bugcurve.connectors.live.settings import LiveSettings, secret
+from bugcurve.records import DataWarning, Release, SourceFacts
 from bugcurve.steps.project import Project
 from bugcurve.storage import trackers
 
@@ -24,7 +25,7 @@ class Losses:
     warnings: tuple[DataWarning, ...] = ()
 
 
-def lost_issues(project: Project, state: trackers.SyncState, repointed: bool) -> Losses:
+def lost_issues(project: Project, state: trackers.SyncState, repointed: bool, facts: SourceFacts) -> Losses:
     """The counted issues that the full scan which has just ended lacks."""
     name, scan = project.name, state.scan
     with project.database.reading() as connection:
@@ -40,6 +41,8 @@ def lost_issues(project: Project, state: trackers.SyncState, repointed: bool) ->
             "retired. Its earlier forecasts stay in its history: to keep the two apart, give it a new name."
         )
         return Losses(gone, another_tracker=True, warnings=(DataWarning("source_changed", message),))
+    if gone and (variable := _withheld_token(project, state, facts)):
+        return Losses(gone, refusal=_refusal_without_token(project, gone, variable))
     return Losses(gone, refusal="" if _is_plausible(gone, held) else _refusal(project, gone, held))
 
 
@@ -51,6 +54,23 @@ def lost_releases(stored: Iterable[Release], fetched: Iterable[Release]) -> list
         return []
     message = f"{gone:,} of {len(names):,} releases are no longer listed. Check that their list is whole."
     return [DataWarning("releases_gone", message)]
+
+
+def _withheld_token(project: Project, state: trackers.SyncState, facts: SourceFacts) -> str | None:
+    """The variable whose token was not sent. `token_env = ""` excuses that, unless the stored issues had a token."""
+    source = project.config.source
+    if not isinstance(source, LiveSettings) or facts.logged_in:
+        return None
+    is_agreed = source.token_env == "" and not (state.facts and state.facts.logged_in)
+    return source.default_token_env if not is_agreed and secret(source.default_token_env) else None
+
+
+def _refusal_without_token(project: Project, gone: int, variable: str) -> str:
+    return (
+        f"{gone:,} of the stored issues did not come, and {variable} was not sent, so they may only be hidden. Nothing "
+        f'was retired or changed. If the token is this server\'s, set token_env = "{variable}". If not, set '
+        f'token_env = "" and run `bugcurve sync {quote(project.name)} --confirm-deletions`.'
+    )
 
 
 def _refusal(project: Project, gone: int, held: int) -> str:

@@ -10,19 +10,26 @@ from bugcurve.errors import BugcurveError
 from bugcurve.records import DataWarning
 from bugcurve.steps.project import Project
 from bugcurve.steps.sync.history import history_from
+from bugcurve.steps.sync.logins import earlier_logins
 from bugcurve.storage import changes, trackers
 
 
-def read_old_history(project: Project, progress: Progress) -> list[DataWarning]:
-    """Read the events from before the first sync, unless that is done. A failure only warns."""
+def read_old_history(project: Project, progress: Progress, again: bool = False) -> list[DataWarning]:
+    """Read the events from before the first sync, unless that is done. A failure only warns.
+
+    With `again`, a reading that ended before the tracker's first event does not count as done.
+    """
     source = project.config.source
     with project.database.reading() as connection:
         state = trackers.load_state(connection, project.name)
     is_synced = state.last_complete_sync is not None and state.identity == source.identity()
-    if not source.lists_events or not is_synced or (state.events_cursor or {}).get("done"):
+    cursor = state.events_cursor or {}
+    if not source.lists_events or not is_synced or (cursor.get("done") and not (again and cursor["since"])):
         return []
+    logins = earlier_logins(project.database)
+    context = SyncContext(project.config.rules.zone, lambda name: False, progress, earlier_logins=logins)
     try:
-        with closing(source.connect(SyncContext(project.config.rules.zone, lambda name: False, progress))) as connector:
+        with closing(source.connect(context)) as connector:
             store_events(project, connector, progress, old=True)
     except BugcurveError as error:
         message = (

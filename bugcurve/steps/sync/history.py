@@ -70,6 +70,12 @@ def _one(value: object) -> tuple[str, ...]:
     return (str(value),) if value else ()
 
 
+def with_stored_changes(issue: Issue, stored: Sequence[Change]) -> Issue:
+    """For an issue that came with no changelog, or with only a part of it."""
+    fetched = {(change.at, change.field) for change in issue.changes}
+    return replace(issue, changes=(*(each for each in stored if (each.at, each.field) not in fetched), *issue.changes))
+
+
 def with_planned_days(
     stored: Iterable[Release], fetched: Sequence[Release], at: datetime, zone: tzinfo
 ) -> list[Release]:

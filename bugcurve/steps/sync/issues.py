@@ -14,6 +14,7 @@ from bugcurve.steps.project import Project
 from bugcurve.steps.sync import history as sync_history
 from bugcurve.steps.sync.deletions import Losses, lost_issues, lost_releases
 from bugcurve.steps.sync.events import read_old_history, store_events
+from bugcurve.steps.sync.logins import earlier_logins
 from bugcurve.storage import changes, trackers
 
 __all__ = ["SyncResult", "read_old_history", "sync"]
@@ -36,7 +37,11 @@ def sync(
 ) -> SyncResult:
     """With `confirm_deletions`, a full scan retires what is gone, however much. `history` reads old events too."""
     result = _Sync(project, progress, confirm_deletions).run(full or confirm_deletions)
-    return replace(result, warnings=result.warnings + read_old_history(project, progress)) if history else result
+    return (
+        replace(result, warnings=result.warnings + read_old_history(project, progress, again=True))
+        if history
+        else result
+    )
 
 
 class _Sync:
@@ -91,6 +96,7 @@ class _Sync:
             named_fields=tuple(
                 field for field, key in _KEYS_THAT_NAME.items() if key in rules.model_fields_set and getattr(rules, key)
             ),
+            earlier_logins=earlier_logins(self._database) if self._source.live else {},
         )
 
     def _full_scan_is_due(self) -> bool:
@@ -157,12 +163,16 @@ class _Sync:
 
     def _store(self, page: Page, full: bool) -> None:
         state = replace(self._state, full_scan_cursor=page.cursor) if full else replace(self._state, cursor=page.cursor)
+        issues = page.issues
         with self._database.writing() as connection:
+            if page.lacks_changes and not self._repointed:
+                kept = trackers.changes_by_id(connection, self._name, state.scan, [issue.id for issue in issues])
+                issues = [sync_history.with_stored_changes(issue, kept.get(issue.id, ())) for issue in issues]
             if not full and state.watched_from:
                 stored = trackers.issues_by_id(connection, self._name, state.scan, [issue.id for issue in page.issues])
                 pairs = [(stored[issue.id], issue) for issue in page.issues if issue.id in stored]
                 changes.save_separate(connection, self._name, sync_history.differences(pairs))
-            trackers.save_issues(connection, self._name, state.scan + full, page.issues)
+            trackers.save_issues(connection, self._name, state.scan + full, issues)
             trackers.save_state(connection, self._name, state)
         self._state = state
         self._fetched += len(page.issues)
@@ -170,7 +180,7 @@ class _Sync:
             self._progress(f"{self._name}: issues", self._fetched, page.total)
 
     def _finish(self, releases: Sequence[Release], facts: SourceFacts, full: bool) -> SyncResult:
-        losses = self._review_full_scan() if full else Losses()
+        losses = self._review_full_scan(facts) if full else Losses()
         today = facts.observed_until or self._started.astimezone(self._zone).date()
         before = trackers.SyncState() if losses.another_tracker else self._state
         state = self._state_after(before, facts, today, full)
@@ -218,10 +228,12 @@ class _Sync:
                 full_scan_cursor=None,
             )
         known_from = sync_history.history_from(facts.history_from, state, self._zone)
-        return replace(state, facts=replace(facts, history_from=known_from))
+        # Issues that were read with a token stay until a full scan.
+        logged_in = facts.logged_in or (before.facts.logged_in if before.facts and not full else facts.logged_in)
+        return replace(state, facts=replace(facts, history_from=known_from, logged_in=logged_in))
 
-    def _review_full_scan(self) -> Losses:
-        losses = lost_issues(self._project, self._state, self._repointed)
+    def _review_full_scan(self, facts: SourceFacts) -> Losses:
+        losses = lost_issues(self._project, self._state, self._repointed, facts)
         if losses.refusal and not self._confirmed:
             self._require_full_scan()
             raise RunError(losses.refusal)
