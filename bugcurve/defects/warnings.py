@@ -129,7 +129,7 @@ def _export_goes_on(view: ProjectView) -> DataWarning | None:
         "export_goes_on",
         f"Observation ends on {view.day}, when the newest issue was opened, but the export goes on to "
         f"{later.last_day} ({events}). That is left out, except for blockers and planned work that are still open. "
-        f"If the export has every issue opened until then, add to the project's config: "
+        f"If the export has every issue opened until then, give --observed-until, or add to the project's config: "
         f"observed_until = {later.last_day}",
     )
 

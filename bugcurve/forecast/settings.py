@@ -11,7 +11,7 @@ class ReadinessSettings(Settings):
     support_days: int = Field(default=730, ge=1, le=36500)
     """How far ahead a released version's bugs are counted, and how long runs follow it."""
     confidence: float = Field(default=0.8, gt=0, lt=1)
-    """The chance needed of having settled, or of a start that is not rough."""
+    """The chance needed of having settled, of a start that is not rough, and of staying within `max_new_bugs`."""
     rough_factor: float = Field(default=2, ge=1, le=1000)
     """A start is rough with over this many times the usual bugs."""
     max_open_planned_share: float = Field(default=0.1, ge=0, le=1)
@@ -25,4 +25,4 @@ class ReadinessSettings(Settings):
     max_open_blockers: int = Field(default=0, ge=0)
     """The most blockers that may be open."""
     stale_after_days: int = Field(default=3, ge=0)
-    """The age of the last complete sync beyond which every verdict is `unknown`."""
+    """The age of a live tracker's last complete sync beyond which every verdict is `unknown`."""

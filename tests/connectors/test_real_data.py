@@ -52,12 +52,18 @@ def load_github(tracker, folder):
         tracker.add_release(row["tag"], row["published_at"])
 
 
-def counted(workspace, day):
+def counted(workspace, day, first_day):
     """The days on which each release's bugs were opened and closed, and how many each rule dropped."""
     view = workspace.project("app").observation().view(day)
     releases = {name: view.release(name) for name in view.names}
     return {
-        name: (release.stage, release.start, release.bugs.opened.tolist(), sorted(release.bugs.closed), release.dropped)
+        name: (
+            release.stage,
+            max(release.start, min(first_day, release.end)),
+            release.bugs.opened.tolist(),
+            sorted(release.bugs.closed),
+            release.dropped,
+        )
         for name, release in releases.items()
     }
 
@@ -84,8 +90,10 @@ def test_the_same_counts_as_the_files(
     assert len(mirror.tracker.requests) <= 10
     assert mirror.workspace.counts("app", release, as_of=day).found == found
     with synced_workspace(tmp_path_factory.mktemp(name), {"app": export}) as from_files:
-        last_day = from_files.project("app").observation().observed_until
-        assert counted(mirror.workspace, last_day) == counted(from_files, last_day)
+        view = from_files.project("app").observation().view()
+        # An export may have been filtered, so only its releases are observed from no earlier than its first issue.
+        live = counted(mirror.workspace, view.day, view.observed_from or date.min)
+        assert live == counted(from_files, view.day, date.min)
 
 
 def test_payloads_saved_from_the_real_services_are_read(shared_data):
