@@ -103,7 +103,7 @@ def test_the_example_automation_notifies_of_a_flip_stale_data_and_a_failure(cli,
         assert cli("run").code == 0
         [flip] = messages(1)
         assert flip.startswith("watched &lt;!channel&gt; &lt;/script&gt;")
-        assert "went from ready to still settling" in flip
+        assert "went from ready to blocked" in flip
 
         with opened(config)[1] as database, database.writing() as connection:
             connection.execute(sync_states.update().values(last_complete_sync=datetime.now(UTC) - timedelta(9)))

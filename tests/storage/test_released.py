@@ -11,6 +11,7 @@ from tests.storage.released import FOLDER, LAST_DAY
 from tests.workspaces import write_config
 
 RELEASED = sorted(path.name[:4] for path in FOLDER.glob("*.db.xz"))
+ISSUES = {"0003": 2438, "0005": 2508}
 # What a view works out from today's date.
 BY_THE_CLOCK = {"age_days"}
 
@@ -55,7 +56,7 @@ def test_a_released_database_opens_whole(revision, database_url, tmp_path):
     project = {"source": "file", "issues": "long-gone.csv"}
     with Workspace.open(write_config(tmp_path, {"simulated": project}, database=database_url)) as workspace:
         counts = workspace.counts("simulated", "2.1.0")
-        assert (counts.as_of, counts.issues, counts.found, counts.open) == (LAST_DAY, 2438, 81, 27)
+        assert (counts.as_of, counts.issues, counts.found, counts.open) == (LAST_DAY, ISSUES[revision], 81, 27)
         assert workspace.forecast("simulated", "2.1.0").found == 81
         assert workspace.status("simulated").last_run.outcome == "succeeded"
         summary = json.loads(workspace.publish().report.with_name("summary.json").read_bytes())
