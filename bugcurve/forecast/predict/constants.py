@@ -39,14 +39,20 @@ class Tuning:
 
 RELEASED = Tuning(
     curve_share=1.0,
-    level=0.22,
-    level_by={"new_successor": -0.54, "silence": -1.45, "just_shipped": 0.83, "tracker_surge": -0.75},
-    fade=1.34,
-    fade_spread=0.57,
-    fade_by={"report_age": -0.85},
-    past_share=0.55,
-    variance=1.74,
-    past_variance=0.31,
+    level=0.09,
+    level_by={
+        "new_successor": -0.25,
+        "first_patch": -0.69,
+        "silence": -1.3,
+        "just_shipped": 0.87,
+        "tracker_surge": -0.62,
+    },
+    fade=1.31,
+    fade_spread=0.53,
+    fade_by={"report_age": -0.95},
+    past_share=0.54,
+    variance=1.93,
+    past_variance=0.3,
     exponential_odds=0.05,
 )
 UNRELEASED = Tuning(

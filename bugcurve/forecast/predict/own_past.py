@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bugcurve.defects import NEVER, Days, ProjectView, ReleaseView
-from bugcurve.defects.versions import parse_version
 from bugcurve.forecast.predict.rates import MONTH, PRIOR_BUGS, YEAR, damp
+from bugcurve.forecast.predict.successors import days_overtaken
 from bugcurve.models.curve import Array
 
 _MONTHS = np.arange(64)
@@ -45,7 +45,7 @@ class _Months:
 def past_after_release(view: ProjectView, release: ReleaseView) -> OwnPast:
     """From shipped versions of about its age that had been overtaken if it has, and had not if it has not."""
     months, age, overtaken = _months_after_release(view)
-    own_overtaken = _days_overtaken(view).get(release.name, NEVER) != NEVER
+    own_overtaken = release.name in days_overtaken(view)
     distance = np.log((age + MONTH) / (age_of(release) + MONTH)) / _AGE_WIDTH
     return _summary(months, np.exp(-(distance**2) / 2) * (overtaken == own_overtaken))
 
@@ -80,7 +80,7 @@ def _months_after_release(view: ProjectView) -> tuple[_Months, Days, NDArray[np.
     until, so_far = np.minimum(month + 3, _MONTHS[-1]), counts.cumsum(axis=1)
     expected = (bugs[at] + PRIOR_BUGS) / days[at] * MONTH * (until - month)
     months = _Months(_weight(bugs[at], month, 2 * YEAR), expected, so_far[version, until] - so_far[at])
-    overtaken = _days_overtaken(view)
+    overtaken = days_overtaken(view)
     overtaken_on = np.array([overtaken.get(mentions.names[each], NEVER) for each in versions], dtype=np.int64)
     return months, (ends + 1 - shipped)[at], ends[month] >= overtaken_on[version]
 
@@ -119,27 +119,3 @@ def _summary(months: _Months, likeness: Array | float) -> OwnPast:
     mean = ratio * months.expected
     excess = np.log((months.came + 1) / (mean + 1)) ** 2 - mean / (mean + 1) ** 2
     return OwnPast(total / (total + 1), float(np.log(ratio)), max(float(weights @ excess) / total, 0.0))
-
-
-@lru_cache(maxsize=8)
-def _days_overtaken(view: ProjectView) -> dict[str, int]:
-    """The day on which a higher version first shipped, or NEVER. Names without a version go by date."""
-    shipped = view.shipped if view.rules.group_patches else view.all_shipped
-    days = np.array([*(day.toordinal() for day in view.shipped.values()), NEVER])
-    overtaken = dict(zip(view.shipped, days[np.searchsorted(days[:-1], days[:-1], "right")].tolist(), strict=True))
-    ranked = sorted(((rank, day, name) for name, day in shipped.items() if (rank := _rank(name))), reverse=True)
-    previous, first_above, first_so_far = None, NEVER, NEVER
-    for rank, day, name in ranked:
-        if previous is None or rank[0] != previous[0]:
-            first_so_far = NEVER
-        if rank != previous:
-            previous, first_above = rank, first_so_far
-        overtaken[name], first_so_far = first_above, min(first_so_far, day.toordinal())
-    return overtaken
-
-
-@lru_cache(maxsize=4096)
-def _rank(name: str) -> tuple[tuple[str, bool], tuple[int, ...], bool] | None:
-    """Its numbering scheme, then its place in that. A bare number among dotted versions is a sprint or a year."""
-    version = parse_version(name)
-    return ((version.product, len(version.numbers) > 1), version.key[0], version.is_final) if version else None

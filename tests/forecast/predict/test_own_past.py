@@ -56,7 +56,9 @@ def test_the_handover_is_not_applied_before_a_higher_version_ships():
         return past(project(after_successor=0.05, shipped=shipped)).log_ratio
 
     assert ratio("7.0") == ratio("6.0.1") < -0.6
-    assert ratio("5.0.1") == ratio("6.0-rc2") == ratio("2020 Sprint 3") == ratio("plugin 9.0") > -0.3
+    assert (
+        ratio("5.0.1") == ratio("6.0-rc2") == ratio("7.0-rc1") == ratio("2020 Sprint 3") == ratio("plugin 9.0") > -0.3
+    )
 
 
 def test_an_erratic_past_widens_the_range():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bugcurve.forecast.predict.release import predict_release
+from bugcurve.forecast.predict.signals import report_age
 from bugcurve.records import Issue, Release
 from tests.defects.builders import GITHUB
 from tests.forecast.trackers import bugs, forecast, on, project_data
@@ -27,10 +28,18 @@ def tasks(days):
 
 
 def test_a_successor_that_has_just_shipped_lowers_the_forecast():
-    alone = mean(project_data(STEADY, {"1.0": 0}))
-    assert mean(project_data(STEADY, {"1.0": 0, "0.9.1": 299})) < 0.7 * alone
-    assert mean(project_data(STEADY, {"1.0": 0, "0.9.1": 100})) == pytest.approx(alone, rel=0.02)
-    assert mean(project_data(STEADY, {"1.0": 0, "2.0": 301})) == alone
+    def after(shipped):
+        return mean(project_data(STEADY, {"1.0": 0} | shipped))
+
+    assert after({"1.0.1": 299}) < 0.6 * after({"2.0": 299})
+    assert after({"2.0": 100, "3.0": 299}) < 0.85 * after({"2.0": 100})
+    assert after({"1.0.1": 100, "1.0.2": 299}) == pytest.approx(after({"1.0.1": 100, "2.0": 299}))
+    assert after({"2.0": 301}) == after({})
+
+
+@pytest.mark.parametrize("other", ["1.1.0-rc1", "1.0.1b2", "1.1-next.3", "0.9.1", "plugin 2.0", "Sprint 12", "Backlog"])
+def test_a_release_that_its_users_do_not_move_to_changes_nothing(other):
+    assert mean(project_data(STEADY, {"1.0": 0, other: 290})) == mean(project_data(STEADY, {"1.0": 0}))
 
 
 def test_a_release_that_has_just_shipped_will_gain_users():
@@ -88,6 +97,15 @@ def test_short_lived_earlier_releases_hasten_the_fade():
         return far / near
 
     assert far_over_near(30) < far_over_near(400) / 2
+
+
+def test_a_short_lived_candidate_does_not_hasten_a_final_releases_fade():
+    def age(name):
+        issues = bugs(name, range(300)) + bugs("1.1-rc1", range(200, 220))
+        view = project_data(issues, {name: 0, "1.1-rc1": 200}).as_of(on(300))
+        return report_age(view, view.release(name))
+
+    assert age("1.0-rc1") < age("1.0") == 0
 
 
 def test_a_released_versions_rate_fades_and_an_unreleased_ones_may_go_either_way():
