@@ -10,7 +10,7 @@ from bugcurve.forecast.predict.distribution import KNOTS, Inputs, distribution_f
 
 # Chosen rather than learned; docs/method.md says why.
 HELD = {
-    "RELEASED": ("curve_share", "silence"),
+    "RELEASED": ("curve_share",),
     "UNRELEASED": ("variance",),
     "SERIES": ("exponential_odds",),
 }
@@ -72,7 +72,7 @@ def log_chances(cases, tuning):
 class _Likelihood:
     def __init__(self, cases, start, held):
         self._tuning = start
-        self._free = {key: value for key, value in in_use(start).items() if not {*key} & {*held}}
+        self._free = {key: value for key, value in in_use(start).items() if key[0] not in held}
         self._in_logs = np.array([name in _POSITIVE for name, _ in self._free])
         self.start = np.array([*self._free.values()], dtype=float)
         self.start[self._in_logs] = np.log(self.start[self._in_logs])

@@ -39,20 +39,14 @@ class Tuning:
 
 RELEASED = Tuning(
     curve_share=1.0,
-    level=0.09,
-    level_by={
-        "new_successor": -0.25,
-        "first_patch": -0.69,
-        "silence": -1.3,
-        "just_shipped": 0.87,
-        "tracker_surge": -0.62,
-    },
-    fade=1.31,
-    fade_spread=0.53,
-    fade_by={"report_age": -0.95},
-    past_share=0.54,
-    variance=1.93,
-    past_variance=0.3,
+    level=0.08,
+    level_by={"new_successor": -0.54, "silence": -1.39, "just_shipped": 0.84, "tracker_surge": -0.65},
+    fade=1.3,
+    fade_spread=0.56,
+    fade_by={"report_age": -0.96},
+    past_share=0.53,
+    variance=1.84,
+    past_variance=0.34,
     exponential_odds=0.05,
 )
 UNRELEASED = Tuning(

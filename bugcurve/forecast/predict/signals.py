@@ -1,14 +1,13 @@
 """What a tracker knows about a release's future besides its own counts. Each signal is 0 when it has nothing to say."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.defects.versions import is_prerelease, parse_version
+from bugcurve.defects.versions import is_prerelease
 from bugcurve.forecast.predict.own_past import age_of
 from bugcurve.forecast.predict.rates import MONTH, PRIOR_BUGS, YEAR, daily, damp_bursts, discounted
 from bugcurve.forecast.predict.successors import successors
@@ -38,23 +37,9 @@ def _prereleases(names: tuple[str, ...]) -> NDArray[np.bool_]:
 
 
 def new_successor(view: ProjectView, release: ReleaseView) -> float:
-    """1 on the day any successor ships, then halving monthly: the recent rate has yet to feel it."""
-    return _newness(view, max(successors(view, release.name).values(), default=None))
-
-
-def first_patch(view: ProjectView, release: ReleaseView) -> float:
-    """The same for the first successor in its own x.y line, which users take up far sooner than a new line."""
-    patches = (day for name, day in successors(view, release.name).items() if _line(name) == _line(release.name))
-    return _newness(view, next(patches, None))
-
-
-def _newness(view: ProjectView, shipped: date | None) -> float:
-    return float(2 ** ((shipped - view.day).days / MONTH)) if shipped else 0.0
-
-
-def _line(name: str) -> tuple[int, ...] | str:
-    version = parse_version(name)
-    return version.numbers[:2] if version else name
+    """1 on the day a successor ships, then halving monthly: the recent rate has yet to feel it."""
+    newest = max(successors(view, release.name).values(), default=None)
+    return float(2 ** ((newest - view.day).days / MONTH)) if newest else 0.0
 
 
 def just_shipped(view: ProjectView, release: ReleaseView) -> float:
@@ -94,14 +79,5 @@ def tracker_surge(view: ProjectView, release: ReleaseView) -> float:
 
 SIGNALS: dict[str, Callable[[ProjectView, ReleaseView], float]] = {
     signal.__name__: signal
-    for signal in (
-        report_age,
-        new_successor,
-        first_patch,
-        just_shipped,
-        silence,
-        few_bugs,
-        behind_busiest,
-        tracker_surge,
-    )
+    for signal in (report_age, new_successor, just_shipped, silence, few_bugs, behind_busiest, tracker_surge)
 }

@@ -31,9 +31,8 @@ def test_a_successor_that_has_just_shipped_lowers_the_forecast():
     def after(shipped):
         return mean(project_data(STEADY, {"1.0": 0} | shipped))
 
-    assert after({"1.0.1": 299}) < 0.6 * after({"2.0": 299})
+    assert after({"1.0.1": 299}) == after({"2.0": 299}) < 0.7 * after({})
     assert after({"2.0": 100, "3.0": 299}) < 0.85 * after({"2.0": 100})
-    assert after({"1.0.1": 100, "1.0.2": 299}) == pytest.approx(after({"1.0.1": 100, "2.0": 299}))
     assert after({"2.0": 301}) == after({})
 
 
