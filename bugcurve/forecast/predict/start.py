@@ -24,7 +24,7 @@ class StartWeights:
     disagreement: float
 
 
-WEIGHTS = StartWeights(version_busier=0.64, project_busier=0.36, squared_scale=0.1, disagreement=0.06)
+WEIGHTS = StartWeights(version_busier=0.62, project_busier=0.41, squared_scale=0.12, disagreement=0.03)
 
 
 @dataclass(frozen=True)
