@@ -74,6 +74,11 @@ def is_minor_final(name: str) -> bool:
     return version is not None and version.is_final and len(version.numbers) >= 2 and not any(version.numbers[2:])
 
 
+def is_patch(name: str) -> bool:
+    version = parse_version(name)
+    return version is not None and any(version.numbers[2:])
+
+
 def is_version(name: str) -> bool:
     """True of "1.2" and "v7", but not of "Backlog", "1.next" or "Sprint 12"."""
     version = parse_version(name)

@@ -1,6 +1,6 @@
 """The forecast as it is stored and published. The docstrings become the descriptions in the JSON Schema."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, Literal, get_args
 
@@ -14,7 +14,6 @@ SCHEMA_VERSION = 1
 Verdict = Literal["ready", "not_ready", "unknown"]
 Trend = Literal["falling", "not_falling", "rising"]
 CheckName = Literal["settled", "start", "planned_work", "blockers", "rate", "backlog", "tested"]
-CHECK_ORDER: tuple[CheckName, ...] = get_args(CheckName)  # as people read them
 Quantiles = dict[Literal["0.05", "0.25", "0.5", "0.75", "0.95"], int]
 
 
@@ -99,6 +98,11 @@ class Check(Document):
     """The figure and the target in a sentence."""
 
 
+def in_check_order(checks: Iterable[Check]) -> list[Check]:
+    """As people read them, which is the order of `CheckName`."""
+    return sorted(checks, key=lambda check: get_args(CheckName).index(check.name))
+
+
 class Readiness(Document):
     verdict: Verdict
     probability: float | None
@@ -117,8 +121,9 @@ class Readiness(Document):
     @property
     def failing(self) -> tuple[CheckName, ...]:
         """The checks behind a not_ready verdict, the weightiest first."""
-        failed = {check.name for check in self.checks if check.passed is False and self.verdict == "not_ready"}
-        return tuple(name for name in CHECK_ORDER if name in failed)
+        if self.verdict != "not_ready":
+            return ()
+        return tuple(check.name for check in in_check_order(self.checks) if check.passed is False)
 
 
 def verdict_label(verdict: Verdict, stage: str, checks: Sequence[Check] = ()) -> str:
@@ -182,6 +187,10 @@ class Shipping(Document):
     """Null if nothing is planned for it, or on a past day whose plans are not known."""
     usual_30_days: float | None = None
     """For a window, the project's bugs in 30 days over the year before."""
+
+    def without_chances(self) -> "Shipping":
+        """For stale data."""
+        return self.model_copy(update={"chance_by_planned_date": None, "rough_start": None})
 
 
 class Blocker(Document):

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from bugcurve.common.formatting import counted
-from bugcurve.defects.versions import line_of, parse_version
+from bugcurve.defects.versions import is_patch, line_of, parse_version
 from bugcurve.forecast.documents import Forecast
-from bugcurve.forecast.predict.precedents import is_patch
 from bugcurve.reports import phrases
 
 _MOST_NAMED = 3

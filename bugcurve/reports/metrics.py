@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time
+from typing import get_args
 
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from bugcurve.common.version import __version__
-from bugcurve.forecast.documents import Forecast
-from bugcurve.reports.phrases import VERDICTS
+from bugcurve.forecast.documents import Forecast, Verdict
 from bugcurve.reports.project_results import ProjectResults
 
 METRICS = {
@@ -70,7 +70,7 @@ def _release_samples(forecast: Forecast) -> Iterator[_Sample]:
     labels = {"project": forecast.project, "release": forecast.release}
     readiness, bugs = forecast.readiness, forecast.new_bugs
     yield "release_info", 1, labels | {"stage": forecast.stage}
-    for verdict in VERDICTS:
+    for verdict in get_args(Verdict):
         yield "release_verdict", readiness.verdict == verdict, labels | {"verdict": verdict}
     start = forecast.shipping.rough_start if forecast.shipping else None
     yield "release_rough_start_probability", start.probability if start else None, labels

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from bugcurve.common.formatting import chance, percent, risk, visible
-from bugcurve.forecast.documents import CHECK_ORDER, BugCount, Check, Forecast
+from bugcurve.forecast.documents import BugCount, Check, Forecast, in_check_order
 from bugcurve.records import DataWarning
-
-VERDICTS = {"ready": "Ready", "not_ready": "Not ready", "unknown": "Cannot tell"}
 
 _MODELS = {
     "level": "Level rate",
@@ -89,7 +87,7 @@ def other_reasons(forecast: Forecast) -> list[str]:
 
 
 def checks(forecast: Forecast) -> list[Check]:
-    return sorted(forecast.readiness.checks, key=lambda check: CHECK_ORDER.index(check.name))
+    return in_check_order(forecast.readiness.checks)
 
 
 def check_name(name: str) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from bugcurve.common.formatting import sentence
-from bugcurve.forecast.documents import Forecast
+from bugcurve.forecast.documents import Forecast, verdict_label
 from bugcurve.records import DataWarning
 from bugcurve.reports import phrases
 from bugcurve.reports.escaping import file_name
@@ -107,8 +107,7 @@ class ProjectResults:
 
 
 def _withdrawn(forecast: Forecast) -> Forecast:
-    no_chances = dict.fromkeys(("chance_by_planned_date", "rough_start"))
-    shipping = forecast.shipping and forecast.shipping.model_copy(update=no_chances)
+    shipping = forecast.shipping and forecast.shipping.without_chances()
     if forecast.freshness and forecast.freshness.stale:  # it was judged as stale
         return forecast.model_copy(update={"shipping": shipping})
     doubt = f"the data is stale, as it ends on {forecast.as_of}"
@@ -117,7 +116,7 @@ def _withdrawn(forecast: Forecast) -> Forecast:
         update={"verdict": "unknown", "reasons": (sentence(doubt),), **no_verdict}
     )
     changes = {
-        "headline": f"{phrases.VERDICTS['unknown']}: {doubt}.",
+        "headline": f"{verdict_label('unknown', forecast.stage)}: {doubt}.",
         "readiness": readiness,
         "shipping": shipping,
         "warnings": (*forecast.warnings, DataWarning("stale_sync", f"{sentence(doubt)} Run `bugcurve run`.")),

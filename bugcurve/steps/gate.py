@@ -15,14 +15,8 @@ _HARMLESS = {
     *("column_guessed", "dates_as_numbers", "encoding_guessed", "no_keys", "repeats_merged", "sheet_chosen"),
     *("times_without_offset", "published_late", "renamed", "unencrypted_token", "versions_are_stated"),
     # These concern past days or other releases. A release that they do concern has no verdict.
-    *(
-        "undated_release",
-        "undated_releases",
-        "undated_tag",
-        "history_refused",
-        "history_incomplete",
-        "unlisted_versions",
-    ),
+    *("undated_release", "undated_releases", "undated_tag", "unlisted_versions"),
+    *("history_refused", "history_incomplete"),
 }
 
 

@@ -16,8 +16,7 @@ def settings_of(config: ProjectConfig) -> dict[str, Any]:
 
 def as_stored(forecast: Forecast, settings: dict[str, Any], made_at: datetime, *, backfilled: bool) -> StoredForecast:
     quantiles, ready = forecast.new_bugs.quantiles, forecast.readiness.ready_date
-    is_stale = forecast.freshness and forecast.freshness.stale
-    start = forecast.shipping.rough_start if forecast.shipping and not is_stale else None
+    start = forecast.shipping.rough_start if forecast.shipping else None
     return StoredForecast(
         project=forecast.project,
         release=forecast.release,

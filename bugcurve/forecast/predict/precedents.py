@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from bugcurve.defects import ProjectView, ReleaseView
-from bugcurve.defects.versions import parse_version
+from bugcurve.defects.versions import is_patch
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
 
 LEAST_BUGS = 10
@@ -96,9 +96,3 @@ def first_90_days(view: ProjectView, eve: ReleaseView) -> int | None:
     last = eve.end.toordinal() + FIRST_DAYS
     bugs = view.kept if view.attribution == "window" else view.release(eve.name).bugs
     return count_in_last(FIRST_DAYS, bugs.opened, last) if last <= view.day.toordinal() else None
-
-
-@lru_cache(maxsize=4096)
-def is_patch(name: str) -> bool:
-    version = parse_version(name)
-    return version is not None and any(version.numbers[2:])

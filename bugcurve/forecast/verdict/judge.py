@@ -52,7 +52,7 @@ def judge(
     )
     shipping = findings.shipping
     if shipping and freshness and freshness.stale:
-        shipping = shipping.model_copy(update={"chance_by_planned_date": None, "rough_start": None})
+        shipping = shipping.without_chances()
     return Judgement(headline, readiness, shipping)
 
 

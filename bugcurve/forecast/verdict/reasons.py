@@ -6,7 +6,7 @@ from itertools import takewhile
 from bugcurve.common.formatting import chance, counted, percent, risk, sentence
 from bugcurve.defects import ProjectView, ReleaseView
 from bugcurve.defects.versions import line_of
-from bugcurve.forecast.documents import CHECK_ORDER, Check, ReadyDate, Trend, verdict_label
+from bugcurve.forecast.documents import Check, ReadyDate, Trend, in_check_order, verdict_label
 from bugcurve.forecast.predict.rates import MONTH, count_in_last
 from bugcurve.forecast.verdict.checks import start_sentences
 from bugcurve.forecast.verdict.findings import Findings
@@ -23,7 +23,7 @@ Words = tuple[str, list[str]]
 class Reasons:
     def __init__(self, view: ProjectView, release: ReleaseView, findings: Findings, trend: Trend) -> None:
         self._view, self._release, self._findings, self._trend = view, release, findings, trend
-        self._checks = {check.name: check for check in _in_order(findings.checks)}
+        self._checks = {check.name: check for check in in_check_order(findings.checks)}
         self._marks_blockers = view.marks_blockers
         self._lately = count_in_last(MONTH, release.bugs.opened, release.end.toordinal())
         self._recent = f"{counted(self._lately, 'bug')} in {'its' if release.stage == 'superseded' else 'the'} last "
@@ -53,7 +53,7 @@ class Reasons:
         return f"{label}: {self._what_passed()}.", reasons
 
     def not_ready(self, failed: Sequence[Check], ready_date: ReadyDate | None) -> Words:
-        failed = _in_order(failed)
+        failed = in_check_order(failed)
         reasons = [*(check.summary for check in failed), *self._start]
         reasons.insert(0 if failed[0].name in ("settled", "rate") else len(reasons), sentence(self._recent))
         if self._findings.when:
@@ -106,10 +106,6 @@ def _latest_patch(view: ProjectView, name: str) -> str | None:
     line, shipped = line_of(name), view.shipped[name]
     later = takewhile(lambda other: view.shipped[other] > shipped, reversed(view.shipped))
     return next((other for other in later if line_of(other) == line), None)
-
-
-def _in_order(checks: Sequence[Check]) -> list[Check]:
-    return sorted(checks, key=lambda check: CHECK_ORDER.index(check.name))
 
 
 def _when(ready: ReadyDate | None) -> str:
